@@ -7,6 +7,7 @@ parts:
       - file: book/start/counting-processes
   - caption: Time and behaviour
     chapters:
+      - file: book/likelihood/five-animals
       - file: book/likelihood/mtb-likelihood
       - file: book/likelihood/special-cases
       - file: book/likelihood/simulation-study
@@ -28,6 +29,12 @@ parts:
       - file: book/self-marking/one-visit
       - file: book/self-marking/several-visits
       - file: book/self-marking/broken-assumptions
+  - caption: Beyond the papers
+    chapters:
+      - file: book/beyond/hidden-differences
+      - file: book/beyond/averaging
+      - file: book/beyond/real-clocks
+      - file: book/beyond/further-afield
   - caption: In practice
     chapters:
       - file: book/practice/your-own-data
