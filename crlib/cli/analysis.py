@@ -47,7 +47,8 @@ def analyse(request: Namespace) -> Report:
     """Fit each model asked for. Those with h use the animals whose covariates are all known."""
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always", DataWarning)
-        data = read(request.file, **{name: getattr(request, name) for name in vars(Options())})
+        flags = {name: value for name, value in vars(request).items() if name in vars(Options())}
+        data = read(request.file, **flags)
         data = data.drop_missing() if request.drop_missing else data
     if request.time == "discrete" and data.kind != "occasions":
         advice = " If the times number occasions, give --layout occasions." * (data.kind == "times")
