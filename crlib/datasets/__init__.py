@@ -25,12 +25,14 @@ def house_mouse() -> CaptureData:
     published the study. Two more mice had no sex recorded and are left out, as in Hwang and Chao
     (2002), whose age classes these are.
 
-    The data are tallies per group and occasion. They give every estimate exactly, but not what
-    needs each mouse's own record: the bootstrap and the capture frequencies.
+    The data are tallies per group and occasion, with the capture frequencies of all groups
+    together. They give the estimates of the papers' models exactly, but not what needs each
+    mouse's own record, such as the bootstrap.
     """
     tallies = _table("house_mouse.csv")
     tallies["age"] = pd.Categorical(tallies["age"], categories=["non-adult", "adult"])
-    return CaptureData.from_tallies(tallies).with_notes(
+    frequencies = [2, 62, 40, 31, 16, 13, 5, 1, 0, 1]
+    return CaptureData.from_tallies(tallies, frequencies=frequencies).with_notes(
         "House mice trapped by H. N. Coulombe (Otis et al. 1978), as tallies per occasion.",
         "Two of the 173 mice had no sex recorded and are not included.",
     )

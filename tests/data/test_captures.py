@@ -86,8 +86,9 @@ def test_bad_input_names_the_cause(build, message):
 
 @pytest.mark.parametrize("ask", ["frequencies", "histories", "events", "as_counts"])
 def test_tallies_never_pass_their_stand_in_records_off_as_real(ask):
+    tallies = datasets.house_mouse().tallies().reset_index().iloc[:, :3]
     with pytest.raises(DataError, match="own record"):
-        getattr(datasets.house_mouse(), ask)()
+        getattr(CaptureData.from_tallies(tallies), ask)()
 
 
 @pytest.mark.parametrize(

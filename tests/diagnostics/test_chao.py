@@ -69,7 +69,8 @@ def test_without_singletons_it_is_the_number_seen(frequencies):
 def test_refusals():
     with pytest.raises(crlib.NoEstimateError, match="no recaptures"):
         chao_lower_bound(counts(30))
+    tallies = pd.DataFrame({"occasion": [1, 2], "first_captures": [5, 3], "captures": [5, 6]})
     with pytest.raises(crlib.DataError, match="only tallies"):
-        chao_lower_bound(crlib.datasets.house_mouse())
+        chao_lower_bound(crlib.CaptureData.from_tallies(tallies))
     with pytest.raises(crlib.DataError, match=r"fit\.data"):
         chao_lower_bound(crlib.fit(counts(5, 3), "M0"))

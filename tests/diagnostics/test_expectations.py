@@ -113,7 +113,8 @@ def test_what_the_data_cannot_support_is_refused():
     for diagnostic in (diagnostics.accumulation, diagnostics.cumulative_intensity):
         with pytest.raises(crlib.DataError, match="these data are counts"):
             diagnostic(counts)
+    tallies = crlib.datasets.taxicabs().tallies().reset_index().iloc[:, :3]
     with pytest.raises(crlib.DataError, match="only tallies"):
-        diagnostics.capture_frequencies(crlib.fit(crlib.datasets.house_mouse(), "Mt"))
+        diagnostics.capture_frequencies(crlib.fit(crlib.CaptureData.from_tallies(tallies), "Mt"))
     with pytest.raises(crlib.DataError, match=r"result of crlib\.fit"):
         diagnostics.capture_frequencies(TIMES)

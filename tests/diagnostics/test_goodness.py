@@ -114,7 +114,7 @@ def test_a_saturated_model_is_never_rejected():
 @pytest.mark.parametrize(
     ("name", "checks"),
     [
-        ("house_mouse", ["new animals", "capture timing"]),
+        ("house_mouse", ["frequencies", "new animals", "capture timing"]),
         ("taxicabs", ["frequencies", "new animals", "capture timing"]),
         ("cottontails", ["frequencies"]),
         ("deer_mice", ["frequencies", "new animals", "capture timing", "recapture delays"]),

@@ -23,12 +23,14 @@ def shown(monkeypatch):
     [
         ("deer_mice", TITLES, ""),
         ("taxicabs", TITLES, ""),
-        ("house_mouse", TITLES[1:], "only tallies"),
+        ("bare tallies", TITLES[1:], "only tallies"),
         ("cottontails", TITLES[:1], "Counts hold no times"),
     ],
 )
 def test_one_call_draws_what_the_data_allow_and_explains_the_rest(shown, name, titles, reason):
-    fit = crlib.fit(getattr(crlib.datasets, name)(), "M0")
+    tallies = crlib.datasets.house_mouse().tallies().reset_index().iloc[:, :3]
+    load = getattr(crlib.datasets, name, lambda: crlib.CaptureData.from_tallies(tallies))
+    fit = crlib.fit(load(), "M0")
     test = diagnostics.goodness_of_fit(fit, 19, rng=1)
     plots.show_diagnostics(fit, test)
     ((figure, texts),) = shown
