@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from crlib.errors import DataError
 
 MODELS = ("M0", "Mt", "Mb", "Mh", "Mtb", "Mth", "Mbh", "Mtbh")
+HIDDEN = ("gamma", "lognormal", "two-class")
+"""The distributions of differences between animals that nobody recorded."""
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from crlib.data import CaptureData, Records, validation
 from crlib.data.covariates import encode
 from crlib.errors import DataError, NoEstimateError
 from crlib.intensity import CumulativeIntensity, Intensity
+from crlib.models import HIDDEN
 
 Draw = Callable[[np.random.Generator, int], Any]
 Coefficients = Mapping[str, float] | Sequence[float] | pd.Series
@@ -38,6 +39,12 @@ class Design:
     coefficients
         β, by name (``{"weight": -0.02, "sex[male]": 1}``) or in column order. A covariate that is
         not named has no effect.
+    hidden
+        Differences that nobody records: a factor of mean 1 on each animal's intensity. It is
+        ``"gamma"``, ``"lognormal"``, ``"two-class"`` (1 − cv or 1 + cv, with equal chances), or a
+        function ``(rng, N)`` that draws the factors.
+    cv
+        The standard deviation of a named hidden factor.
     """
 
     population: int
@@ -46,12 +53,25 @@ class Design:
     phi: float | Floats | Draw = 1.0
     covariates: pd.DataFrame | Draw | None = None
     coefficients: Coefficients | None = None
+    hidden: str | Draw | None = None
+    cv: float | None = None
     cumulative: CumulativeIntensity = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         size = validation.whole_number(self.population, "population", most=validation.MAX_ANIMALS)
         object.__setattr__(self, "population", size)
         object.__setattr__(self, "cumulative", CumulativeIntensity(self.intensity, self.tau))
+        if self.hidden is None or callable(self.hidden):
+            if self.cv is not None:
+                raise DataError(f"cv needs hidden to be one of {', '.join(HIDDEN)}.")
+        elif self.hidden not in HIDDEN:
+            raise DataError(f"hidden must be one of {', '.join(HIDDEN)}, not {self.hidden!r}.")
+        elif self.cv != 0:
+            cv = validation.positive_number(self.cv, "cv, the spread of the hidden factor,")
+            if self.hidden == "two-class" and cv >= 1:
+                raise DataError(
+                    "Two classes have factors 1 − cv and 1 + cv, so cv must be below 1."
+                )
 
     def simulate(self, *, rng: Seed = None) -> CaptureData:
         """Draw one study. Animals keep their numbers in the population, from 1 to N.
@@ -66,7 +86,8 @@ class Design:
         """
         generator, total = np.random.default_rng(rng), self.cumulative.total
         frame, rates = self._draw_rates(generator)
-        phi = self._draw_phi(generator)
+        rates = rates * self._draw_hidden(generator)
+        phi = self._per_animal(self.phi, "phi", generator)
         with np.errstate(divide="ignore"):
             first = generator.exponential(size=self.population) / rates
         seen = np.flatnonzero(first < total)
@@ -88,12 +109,27 @@ class Design:
             "times", records, animals, covariates, self.cumulative.tau, notes=("Simulated data.",)
         )
 
-    def _draw_phi(self, generator: np.random.Generator) -> Floats:
-        drawn = self.phi(generator, self.population) if callable(self.phi) else self.phi
-        phi = validation.numbers(np.atleast_1d(drawn), "values of phi")
-        if len(phi) not in (1, self.population) or (phi < 0).any():
-            raise DataError("phi must not be negative, and be one number or one for each animal.")
-        return np.broadcast_to(phi, self.population)
+    def _per_animal(self, given: Any, name: str, generator: np.random.Generator) -> Floats:
+        drawn = given(generator, self.population) if callable(given) else given
+        values = validation.numbers(np.atleast_1d(drawn), f"values of {name}")
+        if len(values) not in (1, self.population) or (values < 0).any():
+            raise DataError(
+                f"{name} must not be negative, and be one number or one for each animal."
+            )
+        return np.broadcast_to(values, self.population)
+
+    def _draw_hidden(self, generator: np.random.Generator) -> Floats | float:
+        cv, size = self.cv, self.population
+        if callable(self.hidden):
+            return self._per_animal(self.hidden, "hidden", generator)
+        if not cv:
+            return 1.0
+        if self.hidden == "gamma":
+            return generator.gamma(cv**-2, cv**2, size)
+        if self.hidden == "lognormal":
+            variance = np.log1p(cv**2)
+            return generator.lognormal(-variance / 2, np.sqrt(variance), size)
+        return generator.choice([1 - cv, 1 + cv], size)
 
     def _draw_rates(self, generator: np.random.Generator) -> tuple[pd.DataFrame | None, Floats]:
         if self.covariates is None:
@@ -139,6 +175,8 @@ def simulate(
     phi: float | Floats | Draw = 1.0,
     covariates: pd.DataFrame | Draw | None = None,
     coefficients: Coefficients | None = None,
+    hidden: str | Draw | None = None,
+    cv: float | None = None,
     rng: Seed = None,
 ) -> CaptureData:
     """Simulate one study. The parameters are those of `Design`.
@@ -150,4 +188,5 @@ def simulate(
     >>> data.discretise(5).n_animals == data.n_animals
     True
     """
-    return Design(population, intensity, tau, phi, covariates, coefficients).simulate(rng=rng)
+    design = Design(population, intensity, tau, phi, covariates, coefficients, hidden, cv)
+    return design.simulate(rng=rng)

@@ -72,3 +72,37 @@ def test_covariates_and_phi_stay_with_their_animals():
 def test_bad_designs_name_the_cause(options, message):
     with pytest.raises(crlib.DataError, match=message):
         crlib.simulate(**{"population": 3, "intensity": 1, "tau": 3, "rng": 1, **options})
+
+
+@pytest.mark.parametrize(
+    ("hidden", "unseen"),
+    [
+        ("gamma", (1 + 2 * 0.6**2) ** -(0.6**-2)),
+        (
+            "lognormal",
+            stats.lognorm(np.log(1.36) ** 0.5, scale=1.36**-0.5).expect(lambda u: np.exp(-2 * u)),
+        ),
+        ("two-class", (np.exp(-0.8) + np.exp(-3.2)) / 2),
+    ],
+)
+def test_hidden_factors_have_their_mean_spread_and_shape(hidden, unseen):
+    size = 200_000
+    data = crlib.simulate(size, 2.0, tau=1, hidden=hidden, cv=0.6, rng=1)
+    assert data.n_captures / size == pytest.approx(2, rel=0.01)
+    assert data.counts @ (data.counts - 1) / size == pytest.approx(4 * 1.36, rel=0.02)
+    assert 1 - data.n_animals / size == pytest.approx(unseen, abs=0.003)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"cv": 0.5}, "cv needs hidden"),
+        ({"hidden": "gamma"}, "cv, the spread"),
+        ({"hidden": "beta", "cv": 0.5}, "hidden must be one of"),
+        ({"hidden": "two-class", "cv": 1.0}, "below 1"),
+        ({"hidden": lambda rng, size: -np.ones(size)}, "hidden must not be negative"),
+    ],
+)
+def test_impossible_hidden_factors_are_refused(options, message):
+    with pytest.raises(crlib.DataError, match=message):
+        crlib.simulate(50, 1.0, tau=1, **options)

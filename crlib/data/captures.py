@@ -2,17 +2,17 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from crlib.arrays import Floats, Integers
+from crlib.arrays import Flags, Floats, Integers
 from crlib.data import validation
 from crlib.data.records import Records
 from crlib.data.validation import some
-from crlib.errors import DataError, DataWarning
+from crlib.errors import DataError, DataWarning, NoEstimateError
 
 Kind = Literal["times", "occasions", "counts"]
 
@@ -37,6 +37,8 @@ class CaptureData:
         False when only tallies are known, not each animal's own record.
     notes
         Where the data came from, and anything assumed or left out on the way.
+    removed
+        The labels of animals that died or were taken away at their last capture.
     """
 
     kind: Kind
@@ -48,6 +50,7 @@ class CaptureData:
     has_records: bool = True
     notes: tuple[str, ...] = ()
     _frequencies: Integers | None = None
+    removed: pd.Index = field(default_factory=lambda: pd.Index([]))
 
     @classmethod
     def from_events(
@@ -198,6 +201,11 @@ class CaptureData:
         return self.n_captures - self.n_animals
 
     @property
+    def n_removed(self) -> int:
+        """How many of the animals died or were taken away."""
+        return len(self.removed)
+
+    @property
     def n_occasions(self) -> int | None:
         """t, the number of occasions; None for times and counts."""
         return int(self.tau) if self.kind == "occasions" else None
@@ -283,17 +291,32 @@ class CaptureData:
             return self
         if missing.all():
             raise DataError("Every animal lacks at least one of these covariates. Choose fewer.")
-        kept = replace(
-            self,
-            records=self.records.repeat((~missing).astype(np.int64)),
-            animals=self.animals[~missing],
-            covariates=self.covariates[~missing],
-            _frequencies=None,
-        )
-        return kept._warn(
+        return self._only(~missing)._warn(
             f"Left out {missing.sum()} of {self.n_animals} animals for a missing covariate "
             f"({some(self.animals[missing])}). Estimates from the rest do not count them."
         )
+
+    def with_removed(self, animals: Any) -> "CaptureData":
+        """Return a copy in which these animals died or were taken away at their last capture."""
+        self.require_records("A list of removed animals")
+        labels = pd.Index(animals)
+        if len(unknown := labels[~labels.isin(self.animals)]):
+            raise DataError(f"Animal {some(unknown)} is listed as removed, but was never caught.")
+        return replace(self, removed=self.animals[self.animals.isin([*labels, *self.removed])])
+
+    def survivors(self) -> "CaptureData":
+        """Return the animals that estimators fit. Those removed are added to the estimate after.
+
+        With no recaptures nobody is set aside, since removal does not disturb first captures.
+        """
+        if not self.n_removed or not self.n_recaptures:
+            return self
+        if self.n_removed == self.n_animals:
+            raise NoEstimateError(
+                "Every animal was removed, so there are no survivors to fit. For a removal study, "
+                "keep each animal's first capture alone."
+            )
+        return self._only(~self.animals.isin(self.removed))
 
     def select_covariates(self, names: Sequence[str] | None) -> pd.DataFrame:
         """Return the named covariates, or all of them for None."""
@@ -324,6 +347,16 @@ class CaptureData:
                 "occasion. Load the individual capture histories with crlib.read."
             )
 
+    def _only(self, kept: Flags) -> "CaptureData":
+        return replace(
+            self,
+            records=self.records.repeat(kept.astype(np.int64)),
+            animals=self.animals[kept],
+            covariates=self.covariates[kept],
+            _frequencies=None,
+            removed=self.removed[self.removed.isin(self.animals[kept])],
+        )
+
     def _occasion_index(self) -> pd.RangeIndex:
         if self.n_occasions is None:
             advice = " Cut them into occasions with discretise(t)." if self.kind == "times" else ""
@@ -341,7 +374,9 @@ class CaptureData:
             "counts": "counts only",
         }[self.kind]
         covariates = some(self.covariates.columns, 20) or "none"
+        animals = f"{self.n_animals} animals" + f" ({self.n_removed} removed)" * bool(
+            self.n_removed
+        )
         return (
-            f"CaptureData({self.n_animals} animals, {self.n_captures} captures, {span}; "
-            f"covariates: {covariates})"
+            f"CaptureData({animals}, {self.n_captures} captures, {span}; covariates: {covariates})"
         )

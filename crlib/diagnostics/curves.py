@@ -81,7 +81,7 @@ def cumulative_intensity(fit: Fit) -> pd.DataFrame:
     rates = process.exposures / total
     # How many animals each one seen stands for, scaled so that they add up to N̂.
     weights = 1 / -np.expm1(-process.exposures)
-    weights *= fit.population / weights.sum()
+    weights *= (fit.population - fit.removed) / weights.sum()
     if process.discrete:
         return frame.assign(varying=np.r_[0, _by_occasion(process, rates, weights).cumsum()])
     times, steps = nelson_aalen(fit.data, rates, float(weights @ rates), process.phi)

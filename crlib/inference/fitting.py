@@ -88,6 +88,8 @@ def fit_quietly(
     method = _choose_method(chosen, method, discrete=discrete)
     if chosen.behaviour:
         data.require_times(f"Model {chosen.name}")
+    everyone, data = data.n_animals, data.survivors()
+    removed = everyone - data.n_animals
     names: tuple[str, ...] = ()
     if chosen.heterogeneity:
         frame = data.select_covariates(covariates)
@@ -103,8 +105,17 @@ def fit_quietly(
     else:
         regressors = Regressors.none(data.n_animals)
     solution = dispatch.estimate(data, regressors, chosen, discrete=discrete, method=method)
-    doubts = _doubts(data, chosen, solution, discrete=discrete)
-    return Fit(chosen.name, time, method, data, names, doubts, regressors, solution)
+    doubts = _doubts(data, chosen, solution, discrete=discrete) + removal_note(removed)
+    return Fit(chosen.name, time, method, data, names, doubts, regressors, solution, removed)
+
+
+def removal_note(removed: int) -> tuple[str, ...]:
+    """State how animals that died or were taken away enter an estimate, if there are any."""
+    return (
+        f"Animals that died or were removed ({removed}) were left out of the fit, and then added "
+        "to the estimate and its limits. So N is the population at the start. This assumes that "
+        "a capture was equally likely to end that way for every animal.",
+    ) * bool(removed)
 
 
 def choose_time(data: CaptureData, time: str | None) -> str:

@@ -34,11 +34,13 @@ class Fit:
     method
         ``"full"``, ``"conditional"`` or ``"integer"``.
     data
-        What was fitted.
+        What was fitted: the data without any animals that died or were removed.
     covariates
         The names of the covariates used.
     warnings
         The text of every reason to doubt this estimate.
+    removed
+        How many animals died or were removed. They are included in N̂ and its limits.
     """
 
     model: str
@@ -49,11 +51,12 @@ class Fit:
     warnings: tuple[str, ...]
     _regressors: Regressors
     _solution: Solution
+    removed: int = 0
 
     @property
     def population(self) -> float:
         """N̂, the estimated number of animals, seen and unseen."""
-        return self._solution.population
+        return self._solution.population + self.removed
 
     @property
     def se(self) -> float:
@@ -112,11 +115,11 @@ class Fit:
     @property
     def other_roots(self) -> tuple[float, ...]:
         """The population size at any other root found for the same equations."""
-        return self._solution.other_roots
+        return tuple(root + self.removed for root in self._solution.other_roots)
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """Return the log-transformed interval for N. It never reaches below the animals seen."""
-        return log_interval(self.population, self.se, self.data.n_animals, level)
+        return log_interval(self.population, self.se, self.data.n_animals + self.removed, level)
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """Return each estimate with its standard error and interval.
@@ -161,7 +164,8 @@ class Fit:
                 steps = total * equations.shares(self._solution.parameters).cumsum()
             else:
                 conditional = self.method == "conditional"
-                rate = truncated_mean(exposures).sum() / total if conditional else self.population
+                size = self._solution.population
+                rate = truncated_mean(exposures).sum() / total if conditional else size
                 times, steps = nelson_aalen(data, exposures / total, rate, self.phi or 1.0)
             levels = np.r_[0, steps][np.searchsorted(times, grid, side="right")]
         return pd.Series(levels, index=pd.Index(grid, name="time"), name="cumulative intensity")
@@ -193,7 +197,7 @@ class Fit:
         )
         for text in result.warnings:
             warnings.warn(text, EstimateWarning, stacklevel=2)
-        return result
+        return Bootstrap(result.estimates + self.removed, result.failed, result.seen + self.removed)
 
     def _by_coefficient(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, index=list(self._regressors.names), name=name, copy=True)
