@@ -1,6 +1,8 @@
 """The controls of a slider plot."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -32,7 +34,7 @@ class Slider:
             )
         self.label = label
         self.values: list[Any] = numbers.tolist()
-        self.texts = _readouts(self.values)
+        self.texts = readouts(self.values)
         _require_alternatives(label, self.texts)
         if start is None:
             start = self.values[0]
@@ -71,12 +73,38 @@ class Choice:
 Control = Slider | Choice
 
 
+def each_setting(controls: Mapping[str, Control]) -> Iterator[dict[str, Any]]:
+    """Give every combination of the controls' values, with the last control moving fastest."""
+    for values in itertools.product(*(control.values for control in controls.values())):
+        yield dict(zip(controls, values, strict=True))
+
+
+def setting_number(controls: Sequence[Control], positions: Sequence[int]) -> int:
+    """Find where in `each_setting` the controls stand in these positions."""
+    number = 0
+    for control, position in zip(controls, positions, strict=True):
+        number = number * len(control.values) + position
+    return number
+
+
+@contextmanager
+def naming_setting(arguments: Mapping[str, Any]) -> Iterator[None]:
+    """Add to any error a note that names the setting at which it happened."""
+    try:
+        yield
+    except Exception as error:
+        if arguments:
+            setting = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+            error.add_note(f"This happened at the slider setting {setting}.")
+        raise
+
+
 def _require_alternatives(label: str, texts: list[str]) -> None:
     if len(texts) < 2 or len(set(texts)) < len(texts):
         raise DataError(f"Control {label!r} needs two or more values, with none repeated.")
 
 
-def _readouts(values: list[float]) -> list[str]:
+def readouts(values: list[float]) -> list[str]:
     """Write numbers with the fewest decimals that tell them apart and are right to 0.5%."""
     for places in range(13):
         rounded = np.round(values, places)

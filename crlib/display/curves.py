@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from numpy.typing import ArrayLike
 
-from crlib.display.style import COLOURS
+from crlib.display.style import COLOURS, require_colour
 from crlib.errors import DataError
 
 Style = Literal["line", "dashed", "points", "steps", "bars"]
@@ -39,8 +39,8 @@ class Curve:
     def __post_init__(self) -> None:
         if self.style not in get_args(Style):
             raise DataError(f"There is no style {self.style!r}. Pick from {get_args(Style)}.")
-        if self.colour is not None and self.colour not in range(len(COLOURS)):
-            raise DataError(f"`colour` is a position in COLOURS, from 0 to {len(COLOURS) - 1}.")
+        if self.colour is not None:
+            require_colour(self.colour)
 
 
 @dataclass(frozen=True)

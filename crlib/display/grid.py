@@ -1,6 +1,5 @@
 """Evaluate a function at every setting of its controls, and check what it returns."""
 
-import itertools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crlib.arrays import Floats
-from crlib.display.controls import Control
+from crlib.display.controls import Control, each_setting, naming_setting
 from crlib.display.curves import Curve, Frame, Look, choose_looks
 from crlib.errors import DataError
 
@@ -31,11 +30,6 @@ class Grid:
     notes: list[str]
     marks: list[list[float]]
 
-    def setting(self, positions: list[int]) -> int:
-        """Find the number of the setting at which the controls stand in these positions."""
-        sizes = [len(control.values) for control in self.controls]
-        return int(np.ravel_multi_index(positions, sizes))
-
     @property
     def spacing(self) -> float:
         """The smallest step in x, which the bars at one x share."""
@@ -55,9 +49,8 @@ def evaluate(
 
     looks: list[Look] = []
     rows, notes, marks = [], [], []
-    for values in itertools.product(*(control.values for control in controls.values())):
-        arguments = dict(zip(controls, values, strict=True))
-        try:
+    for arguments in each_setting(controls):
+        with naming_setting(arguments):
             result = function(**arguments)
             frame = result if isinstance(result, Frame) else Frame(result)
             curves = _curves(frame)
@@ -72,10 +65,6 @@ def evaluate(
             rows.append([_values(label, curve, x, log_y) for label, curve in curves.items()])
             notes.append(frame.note or "")
             marks.append(_marks(frame))
-        except Exception as error:
-            setting = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
-            error.add_note(f"This happened at the slider setting {setting}.")
-            raise
 
     order = np.argsort(x, kind="stable")
     y = np.array(rows)[:, :, order]

@@ -6,11 +6,13 @@ from IPython.display import display
 from numpy.typing import ArrayLike
 
 from crlib.display.controls import Control
+from crlib.display.film import SceneFunction, shoot
 from crlib.display.grid import CurveFunction, evaluate
-from crlib.display.live import live_widget
-from crlib.display.output import building_site, publish, require_text
+from crlib.display.live import live_scene, live_widget
+from crlib.display.output import SCENE_STYLES, building_site, publish, require_text
 from crlib.display.plot import Limits, Plot
-from crlib.display.precomputed import precomputed_html
+from crlib.display.precomputed import precomputed_html, precomputed_scene
+from crlib.display.svg import Stage
 
 
 def sliders(
@@ -80,3 +82,61 @@ def sliders(
         publish(precomputed_html(plot), plain=f"Sliders: {caption}")
     else:
         display(live_widget(plot))
+
+
+def scene(
+    function: SceneFunction,
+    *,
+    caption: str,
+    alt: str,
+    controls: Mapping[str, Control] | None = None,
+    play: str | None = None,
+    xlim: tuple[float, float] = (0, 1),
+    ylim: tuple[float, float] = (0, 1),
+    height: int = 280,
+    xlabel: str = "",
+    ylabel: str = "",
+) -> None:
+    """Show individuals that change as the reader moves sliders.
+
+    As with `sliders`, the function is called at every setting before anything is shown.
+
+    Parameters
+    ----------
+    function
+        Takes one keyword argument for each control. Returns a list of :class:`Dots`,
+        :class:`Segments`, :class:`Boxes` and :class:`Labels`, or a :class:`Scene`.
+    caption, alt
+        Plain text under the picture, and what it shows for a reader who cannot see it.
+    controls
+        A :class:`Slider` or :class:`Choice` for each argument. With none, the picture is still.
+    play
+        The argument whose slider gets a play button.
+    xlim, ylim
+        The coordinates of the left and right edges, and of the bottom and top.
+    height
+        In pixels. The width is that of the page: about 320 pixels on a phone, and 720 at most.
+    xlabel, ylabel
+        An axis is drawn only if it has a label.
+
+    Examples
+    --------
+    >>> from crlib.display import Dots, Slider, Symbol
+    >>> seen, unseen = Symbol("Seen"), Symbol("Unseen", 6, hollow=True)
+    >>> scene(
+    ...     lambda day: [Dots([1, 2, 3], 0.5, [seen if u <= day else unseen for u in (2, 1, 9)])],
+    ...     controls={"day": Slider("Day", range(4))},
+    ...     xlim=(0, 4),
+    ...     caption="Three animals.",
+    ...     alt="Two of three hollow dots fill in as the days pass.",
+    ... )  # doctest: +SKIP
+    """
+    require_text(caption=caption, alt=alt)
+    stage = Stage(xlim, ylim, height, xlabel, ylabel)
+    film = shoot(function, controls or {}, stage, caption=caption, alt=alt, play=play)
+    if not controls:
+        publish(film.figure(0), plain=f"Figure: {caption}", sheets=SCENE_STYLES)
+    elif building_site():
+        publish(precomputed_scene(film), plain=f"Sliders: {caption}")
+    else:
+        display(live_scene(film))

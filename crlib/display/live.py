@@ -1,5 +1,6 @@
-"""A slider plot in a running notebook: ipywidgets, and a matplotlib drawing."""
+"""Sliders in a running notebook: ipywidgets above a matplotlib plot or a scene."""
 
+from collections.abc import Callable
 from html import escape
 
 import ipywidgets
@@ -11,27 +12,52 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from crlib.arrays import Floats
-from crlib.display.controls import Control, Slider
+from crlib.display.controls import Control, Slider, setting_number
 from crlib.display.curves import Look
 from crlib.display.figures import Picture
-from crlib.display.output import NO_MATHS, with_styles
+from crlib.display.film import Film
+from crlib.display.output import NO_MATHS, SCENE_STYLES, with_styles
 from crlib.display.plot import Plot
 from crlib.display.style import COLOURS
 
 
 def live_widget(plot: Plot) -> ipywidgets.VBox:
     """Build the controls, and a picture that is redrawn when one of them moves."""
-    inputs = [_input(control) for control in plot.grid.controls]
-    picture = ipywidgets.HTML()
 
-    def redraw(_change: object = None) -> None:
-        setting = plot.grid.setting([widget.index for widget in inputs])
-        picture.value = with_styles(
+    def html(setting: int) -> str:
+        return with_styles(
             f'<figure class="crlib-figure {NO_MATHS}">'
             f"{Picture.of(draw(plot, setting), crop=False).tag(plot.alt)}"
             f'<p class="crlib-note">{escape(plot.grid.notes[setting])}</p>'
             f"<figcaption>{escape(plot.caption)}</figcaption></figure>"
         )
+
+    # Matplotlib cannot keep up with a drag, so redraw when the handle is let go.
+    return _panel(plot.grid.controls, html, while_dragged=False)
+
+
+def live_scene(film: Film) -> ipywidgets.VBox:
+    """Build the controls, and a scene that follows them."""
+    panel = _panel(film.controls, film.figure, while_dragged=True)
+    *inputs, picture = panel.children
+    if film.played is not None:
+        slider = inputs[film.played]
+        play = ipywidgets.Play(slider.index, max=len(slider.options) - 1, interval=film.step_ms)
+        ipywidgets.jslink((play, "value"), (slider, "index"))
+        inputs.append(play)
+    styles = ipywidgets.HTML(with_styles("", SCENE_STYLES), layout={"display": "none"})
+    panel.children = [*inputs, picture, styles]
+    return panel
+
+
+def _panel(
+    controls: list[Control], html: Callable[[int], str], *, while_dragged: bool
+) -> ipywidgets.VBox:
+    inputs = [_input(control, while_dragged) for control in controls]
+    picture = ipywidgets.HTML()
+
+    def redraw(_change: object = None) -> None:
+        picture.value = html(setting_number(controls, [widget.index for widget in inputs]))
 
     for widget in inputs:
         widget.observe(redraw, names="index")
@@ -40,7 +66,7 @@ def live_widget(plot: Plot) -> ipywidgets.VBox:
     return ipywidgets.VBox([*inputs, picture], layout={"max_width": "720px"})
 
 
-def _input(control: Control) -> ipywidgets.Widget:
+def _input(control: Control, while_dragged: bool) -> ipywidgets.Widget:
     shared = {
         "options": control.texts,
         "index": control.position,
@@ -49,8 +75,7 @@ def _input(control: Control) -> ipywidgets.Widget:
         "layout": {"width": "95%"},
     }
     if isinstance(control, Slider):
-        # Matplotlib cannot keep up with a drag, so redraw when the handle is let go.
-        return ipywidgets.SelectionSlider(continuous_update=False, **shared)
+        return ipywidgets.SelectionSlider(continuous_update=while_dragged, **shared)
     return ipywidgets.Dropdown(**shared)
 
 

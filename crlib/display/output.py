@@ -11,6 +11,9 @@ from crlib.errors import DataError
 #: The scripts and style sheets that the site serves with every page.
 STATIC_DIR = Path(__file__).with_name("static")
 
+FIGURE_STYLES = ("crlib-display.css",)
+SCENE_STYLES = (*FIGURE_STYLES, "crlib-sliders.css", "crlib-scenes.css")
+
 #: Keeps MathJax away from plain text that happens to hold a dollar sign.
 NO_MATHS = "tex2jax_ignore mathjax_ignore"
 
@@ -32,17 +35,17 @@ def say(text: str) -> None:
     display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
 
 
-def with_styles(html: str) -> str:
-    """Attach the style sheet in Jupyter, which does not load the site's."""
+def with_styles(html: str, sheets: tuple[str, ...] = FIGURE_STYLES) -> str:
+    """Attach style sheets in Jupyter, which does not load the site's."""
     if building_site():
         return html
-    styles = (STATIC_DIR / "crlib-display.css").read_text(encoding="utf-8")
+    styles = "".join((STATIC_DIR / sheet).read_text(encoding="utf-8") for sheet in sheets)
     return f"<style>{styles}</style>{html}"
 
 
-def publish(html: str, plain: str) -> None:
+def publish(html: str, plain: str, sheets: tuple[str, ...] = FIGURE_STYLES) -> None:
     """Show HTML, with plain text for a console."""
-    display({"text/html": with_styles(html), "text/plain": plain}, raw=True)
+    display({"text/html": with_styles(html, sheets), "text/plain": plain}, raw=True)
 
 
 def require_text(**texts: str) -> None:

@@ -1,16 +1,18 @@
-"""A slider plot on the static site: HTML controls, and every setting's curves stored in the page.
+"""Sliders on the static site: HTML controls, and every setting's drawing stored in the page.
 
 The scripts in ``static/`` bring it to life.
 """
 
 import base64
+import itertools
 import json
 from collections.abc import Hashable, Iterable
 from dataclasses import asdict
 from html import escape
 from typing import Any, TypeVar
 
-from crlib.display.controls import Control, Slider
+from crlib.display.controls import Control, Slider, setting_number
+from crlib.display.film import Film
 from crlib.display.output import NO_MATHS
 from crlib.display.plot import Plot
 from crlib.errors import DataError
@@ -21,20 +23,50 @@ Item = TypeVar("Item", bound=Hashable)
 
 def precomputed_html(plot: Plot) -> str:
     """Write the whole plot as one self-contained HTML figure."""
-    data = json.dumps(page_data(plot), separators=(",", ":"), ensure_ascii=False, allow_nan=False)
-    data = data.replace("<", "\\u003c")  # so that no text can end the script element
-    controls = "".join(_control(control, i) for i, control in enumerate(plot.grid.controls))
-    html = (
+    return _within_budget(
         f'<figure class="crlib-sliders {NO_MATHS}"><div class="crlib-card">'
         f'<div class="crlib-head"><span class="crlib-ylabel">{escape(plot.ylabel)}</span>'
         '<ul class="crlib-legend" aria-label="Legend"></ul></div>'
         f'<div class="crlib-plot" role="img" aria-label="{escape(plot.alt)}">'
         f"<noscript>This plot needs JavaScript. {escape(plot.alt)}</noscript></div>"
         f'<div class="crlib-xlabel">{escape(plot.xlabel)}</div>{_notes(plot.grid.notes)}'
-        f'<form class="crlib-controls" autocomplete="off">{controls}</form></div>'
-        f'<script type="application/json">{data}</script>'
+        f"{_form(plot.grid.controls)}</div>{_script(page_data(plot))}"
         f"<figcaption>{escape(plot.caption)}</figcaption></figure>"
     )
+
+
+def precomputed_scene(film: Film) -> str:
+    """Write a scene as one HTML figure. A shape that recurs is stored once."""
+    shapes, shape_of = _distinct(itertools.chain.from_iterable(film.frames))
+    places = iter(shape_of)
+    notes, note_of = _distinct(film.notes)
+    data = {
+        "controls": [control.texts for control in film.controls],
+        "shapes": shapes,
+        "frames": [list(itertools.islice(places, len(frame))) for frame in film.frames],
+        "notes": notes,
+        "noteOf": note_of,
+        "played": film.played,
+        "stepMs": film.step_ms,
+    }
+    start = setting_number(film.controls, [control.position for control in film.controls])
+    footer = _notes(film.notes) + _form(film.controls, film.played) + _script(data)
+    return _within_budget(film.figure(start, footer))
+
+
+def _script(data: dict[str, Any]) -> str:
+    text = json.dumps(data, separators=(",", ":"), ensure_ascii=False, allow_nan=False)
+    text = text.replace("<", "\\u003c")  # so that no text can end the script element
+    return f'<script type="application/json">{text}</script>'
+
+
+def _form(controls: list[Control], played: int | None = None) -> str:
+    rows = "".join(_control(control, i) for i, control in enumerate(controls))
+    button = "" if played is None else '<button type="button" class="crlib-play">Play</button>'
+    return f'<form class="crlib-controls" autocomplete="off">{rows}{button}</form>'
+
+
+def _within_budget(html: str) -> str:
     if (size := len(html.encode())) > MOST_BYTES:
         raise DataError(
             f"These sliders take {size / 1e6:.1f} MB, and a page has room for "

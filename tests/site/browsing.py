@@ -84,7 +84,9 @@ def set_view(page, viewport, theme="light"):
 
 
 def drawing(figure):
-    """The pixels of a slider plot, as text that can be compared."""
+    """The pixels of a slider plot, or the shapes of a scene, as text that can be compared."""
+    if (shapes := figure.locator(".crlib-stage g")).count():
+        return shapes.inner_html()
     return figure.locator(".crlib-plot canvas").evaluate("canvas => canvas.toDataURL()")
 
 

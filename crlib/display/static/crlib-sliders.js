@@ -1,4 +1,4 @@
-// Connects the controls of each slider figure (written by precomputed.py) to its plot.
+// Connects the controls of each slider figure (written by precomputed.py) to its plot or scene.
 "use strict";
 
 (() => {
@@ -17,7 +17,6 @@
     });
     return {
       curves,
-      note: data.notes[data.noteOf[setting]],
       marks: data.marks[data.marksOf[setting]],
       yRange: data.yRanges[setting] ?? data.yRanges[0],
     };
@@ -38,9 +37,29 @@
     });
   }
 
+  // Draws the first setting, and returns a function that draws any other.
+  function curvePainter(figure, data, first) {
+    const rows = decode(data.rows);
+    const element = figure.querySelector(".crlib-plot");
+    const plot = new crlibPlot(element, data, frameAt(data, rows, first));
+    const keys = addLegend(figure.querySelector(".crlib-legend"), data.looks);
+
+    function paintLegend() {
+      const { colours, paper } = plot.theme;
+      keys.forEach((key, i) => crlibMarks.legendKey(key, data.looks[i], colours[i], paper));
+    }
+
+    new MutationObserver(() => {
+      plot.readTheme();
+      plot.show(plot.frame);
+      paintLegend();
+    }).observe(document.documentElement, { attributeFilter: ["data-theme"] });
+    paintLegend();
+    return (setting) => plot.show(frameAt(data, rows, setting));
+  }
+
   function start(figure) {
     const data = JSON.parse(figure.querySelector("script").textContent);
-    const rows = decode(data.rows);
     const form = figure.querySelector("form");
     const note = figure.querySelector('[role="status"]');
 
@@ -51,32 +70,19 @@
         if (control.type === "range") showPosition(control, texts[control.value]);
         setting = setting * texts.length + Number(control.value);
       });
-      const frame = frameAt(data, rows, setting);
-      if (note && note.textContent !== frame.note) note.textContent = frame.note;
-      return frame;
+      const text = data.notes[data.noteOf[setting]];
+      if (note && note.textContent !== text) note.textContent = text;
+      return setting;
     }
 
-    const plot = new crlibPlot(figure.querySelector(".crlib-plot"), data, readControls());
-    const keys = addLegend(figure.querySelector(".crlib-legend"), data.looks);
-
-    function paintLegend() {
-      const { colours, paper } = plot.theme;
-      keys.forEach((key, i) => crlibMarks.legendKey(key, data.looks[i], colours[i], paper));
-    }
-
-    form.addEventListener("input", () => plot.show(readControls()));
+    const paint = (data.shapes ? crlibScenePainter : curvePainter)(figure, data, readControls());
+    form.addEventListener("input", () => paint(readControls()));
     form.addEventListener("submit", (event) => event.preventDefault());
-    new MutationObserver(() => {
-      plot.readTheme();
-      plot.show(plot.frame);
-      paintLegend();
-    }).observe(document.documentElement, { attributeFilter: ["data-theme"] });
-    paintLegend();
     figure.dataset.ready = "true";
   }
 
   // By this event the other scripts have run, whatever their order in the page.
   document.addEventListener("DOMContentLoaded", () => {
-    document.querySelectorAll("figure.crlib-sliders").forEach(start);
+    document.querySelectorAll("figure.crlib-sliders:has(form)").forEach(start);
   });
 })();

@@ -1,0 +1,98 @@
+"""A scene drawn at every setting of its controls, ready for Jupyter or the site to show."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+
+from crlib.display import svg
+from crlib.display.controls import Control, Slider, each_setting, naming_setting
+from crlib.display.output import NO_MATHS
+from crlib.display.shapes import Scene, Shape
+from crlib.errors import DataError
+
+SceneFunction = Callable[..., Scene | Sequence[Shape]]
+
+#: Over all settings. Each costs a page about five bytes, on top of the distinct shapes.
+MOST_SHAPES = 300_000
+PLAYING_MS, LONGEST_STEP_MS = 12_000, 900
+
+
+@dataclass(frozen=True)
+class Film:
+    """Every frame of a scene. Settings are numbered with the last control moving fastest."""
+
+    controls: list[Control]
+    played: int | None  # the position of the slider that has a play button
+    stage: svg.Stage
+    frames: list[list[str]]  # SVG elements
+    notes: list[str]
+    keys: dict[str, str]
+    caption: str
+    alt: str
+
+    @property
+    def step_ms(self) -> int:
+        """How long each frame stays while the scene plays."""
+        steps = 1 if self.played is None else len(self.controls[self.played].values)
+        return min(PLAYING_MS // steps, LONGEST_STEP_MS)
+
+    def figure(self, setting: int, footer: str | None = None) -> str:
+        """Write one frame as an HTML figure. At its foot is its note, or the HTML given."""
+        if footer is None:
+            footer = f'<div class="crlib-notes"><span>{escape(self.notes[setting])}</span></div>'
+        return (
+            f'<figure class="crlib-sliders crlib-scene {NO_MATHS}">'
+            f'<div class="crlib-card">{self._picture(setting)}{footer}</div>'
+            f"<figcaption>{escape(self.caption)}</figcaption></figure>"
+        )
+
+    def _picture(self, setting: int) -> str:
+        stage = self.stage
+        keys = "".join(
+            f'<li><svg class="crlib-shapes" aria-hidden="true">{key}</svg>{escape(label)}</li>'
+            for label, key in self.keys.items()
+        )
+        legend = f'<ul class="crlib-legend" aria-label="Legend">{keys}</ul>' if keys else ""
+        margins = " crlib-has-x" * bool(stage.xlabel) + " crlib-has-y" * bool(stage.ylabel)
+        xlabel = f'<div class="crlib-xlabel">{escape(stage.xlabel)}</div>' if stage.xlabel else ""
+        return (
+            f'<div class="crlib-head"><span class="crlib-ylabel">{escape(stage.ylabel)}</span>'
+            f'{legend}</div><div class="crlib-stage{margins}">'
+            f'<svg class="crlib-shapes" role="img" aria-label="{escape(self.alt)}" '
+            f'width="100%" height="{stage.height}">{svg.axes(stage)}'
+            f"<g>{''.join(self.frames[setting])}</g></svg></div>{xlabel}"
+        )
+
+
+def shoot(
+    function: SceneFunction,
+    controls: Mapping[str, Control],
+    stage: svg.Stage,
+    *,
+    caption: str,
+    alt: str,
+    play: str | None = None,
+) -> Film:
+    """Call ``function`` at every setting. Any error carries a note that names the setting."""
+    if play is not None and not isinstance(controls.get(play), Slider):
+        raise DataError(f"`play` must name a Slider among the controls, and {play!r} is not one.")
+    frames, notes, keys, total = [], [], {}, 0
+    for arguments in each_setting(controls):
+        with naming_setting(arguments):
+            result = function(**arguments)
+            drawn = result if isinstance(result, Scene) else Scene(result)
+            if not isinstance(drawn.shapes, Sequence):
+                raise DataError("The function must return a list of shapes, or a Scene of them.")
+            frames.append(svg.elements(drawn.shapes, stage))
+            notes.append(drawn.note)
+            keys |= svg.legend_keys(drawn.shapes)
+        total += len(frames[-1])
+        if total > MOST_SHAPES:
+            raise DataError(
+                f"The settings together hold over {MOST_SHAPES:,} shapes, too many for a page. "
+                "Use fewer slider values or fewer individuals."
+            )
+    if not total:
+        raise DataError("No setting has a shape, so there is nothing to draw.")
+    played = None if play is None else list(controls).index(play)
+    return Film(list(controls.values()), played, stage, frames, notes, keys, caption, alt)
