@@ -10,6 +10,7 @@ from IPython.display import display
 # Translucent tints under inherited text stay legible on light and dark pages alike.
 GREEN = "0, 158, 115"
 RED = "220, 50, 47"
+AMBER = "230, 159, 0"
 GREY = "128, 128, 128"
 
 
@@ -17,6 +18,18 @@ def fail_if_strict(message: str) -> None:
     """Raise under the tests and the book build, which set ``CRLIB_STRICT=1``."""
     if os.environ.get("CRLIB_STRICT") == "1":
         raise AssertionError(message)
+
+
+def confirm(holds: Any, claim: str) -> None:
+    """Check something that the text says about the book's own numbers.
+
+    If it is false, the tests and the book build fail. A reader who has changed a seed or a
+    parameter gets a note, and the notebook carries on.
+    """
+    if not holds:
+        fail_if_strict(f"The text relies on this, and it is false: {claim}")
+        note = f"With the book's settings this holds, and with yours it does not: {claim}"
+        publish(card(as_html(note), GREY, kind="changed-settings"), note)
 
 
 def as_html(text: str) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from crlib.teaching.ledger_rows import (
     REPRODUCED,
     UNCHECKED,
     Row,
+    count_line,
     grouped_html,
 )
 from crlib.teaching.ledger_table import compare_table
@@ -39,28 +40,45 @@ _anchors: Counter[str] = Counter()
 class Ledger:
     """Record how one paper's printed results compare with ours.
 
-    Each method shows its row and leaves a record in the cell's output, which the book's ledger
-    page collects. Pass ``why`` exactly when a result is known to differ. A row that differs
-    without it, or agrees despite it, raises under the tests and the book build.
+    Each row leaves a record in the notebook's output, which the book's ledger page collects.
+    Pass ``why`` exactly when a result is known to differ. A row that differs without it, or
+    agrees despite it, raises under the tests and the book build.
+
+    With ``why`` goes a ``grade``: ``"major"`` if the difference changes a conclusion or a formula
+    that people would use, ``"minor"`` for a slip, and ``"none"`` if it is not an error. Rows that
+    share a ``finding``, which is any short key, or failing that a reason, are counted once.
+    ``post_hoc=True`` marks a row whose threshold was set after seeing the result.
 
     Parameters
     ----------
     paper
         ``"HCY"``, ``"HC"``, ``"CARE-3"``, ``"LC"`` or ``"AS"``.
-
-    Attributes
-    ----------
-    rows
-        The rows so far, each with its ``verdict``.
+    gather
+        Keep the rows for `summary`, instead of showing each as it is made.
     """
 
-    def __init__(self, paper: str) -> None:
+    def __init__(self, paper: str, *, gather: bool = False) -> None:
         if paper not in PAPERS:
             raise DataError(f"Unknown paper {paper!r}. Use one of {', '.join(PAPERS)}.")
         self.paper = paper
-        self.rows: list[Row] = []
+        self.gather = gather
+        self._entries: dict[str, tuple[str, Sequence[Row]]] = {}
 
-    def exact(self, item: str, *, printed: str, ours: float, why: str = "") -> None:
+    @property
+    def rows(self) -> list[Row]:
+        """The rows so far, each with its ``verdict``."""
+        return [row for _, rows in self._entries.values() for row in rows]
+
+    def exact(
+        self,
+        item: str,
+        *,
+        printed: str,
+        ours: float,
+        why: str = "",
+        grade: str = "",
+        finding: str = "",
+    ) -> None:
         """Compare a number, to half a unit in its last printed digit.
 
         ``ours`` is in the printed units: against ``"71.4%"``, pass 71.4 and not 0.714.
@@ -69,7 +87,7 @@ class Ledger:
         verdict = _verdict(Band(ours, ours, ours).admits(number))
         shown = _like(ours, printed) if np.isfinite(ours) else "no finite value"
         tolerance = f"± {np.format_float_positional(number.rounding, precision=12, trim='-')}"
-        self._record(item, printed, shown, tolerance, verdict, why)
+        self._record(item, printed, shown, tolerance, verdict, why, grade, finding)
 
     def formula(
         self,
@@ -78,6 +96,9 @@ class Ledger:
         printed: Any,
         ours: Any,
         why: str = "",
+        grade: str = "",
+        finding: str = "",
+        post_hoc: bool = False,
         rtol: float = 1e-6,
         atol: float = 1e-12,
     ) -> None:
@@ -86,11 +107,12 @@ class Ledger:
         Give both as SymPy expressions or matrices, or both as their values at the same points.
         ``atol`` matters only where a value is 0.
         """
+        notes = (why, grade, finding, post_hoc)
         if is_symbolic(printed) or is_symbolic(ours):
             same = same_expression(printed, ours)
             found = "the same expression" if same else _expression(ours, "a different expression")
             shown = _expression(printed, "the paper's formula")
-            self._record(item, shown, found, "none (algebra)", _verdict(same), why)
+            self._record(item, shown, found, "none (algebra)", _verdict(same), *notes)
             return
         theirs, mine = np.asarray(printed, dtype=float), np.asarray(ours, dtype=float)
         if mine.size == 0 or theirs.size == 0 or (theirs.shape != mine.shape and theirs.ndim > 0):
@@ -108,13 +130,24 @@ class Ledger:
         where = f" (the worst of {mine.size:,} points)" if mine.size > 1 else ""
         shown = f"a formula that gives {_significant(theirs[worst])}"
         found = _significant(mine[worst]) + where
-        self._record(item, shown, found, tolerance, _verdict(gaps[worst] <= 1), why)
+        self._record(item, shown, found, tolerance, _verdict(gaps[worst] <= 1), *notes)
 
-    def claim(self, item: str, *, printed: str, ours: str, holds: Any, why: str = "") -> None:
+    def claim(
+        self,
+        item: str,
+        *,
+        printed: str,
+        ours: str,
+        holds: Any,
+        why: str = "",
+        grade: str = "",
+        finding: str = "",
+        post_hoc: bool = False,
+    ) -> None:
         """Record a statement in words. ``holds`` is the computed truth of the statement."""
         if not isinstance(holds, bool | np.bool_):
             raise DataError(f"{item}: holds must be one true or false value, not {holds!r}.")
-        self._record(item, printed, ours, "", _verdict(holds), why)
+        self._record(item, printed, ours, "", _verdict(holds), why, grade, finding, post_hoc)
 
     def simulated(
         self,
@@ -127,6 +160,8 @@ class Ledger:
         cells: int = 1,
         truth: float | None = None,
         why: str = "",
+        grade: str = "",
+        finding: str = "",
     ) -> None:
         """Compare a simulated number, allowing for the Monte Carlo error of both studies.
 
@@ -158,7 +193,9 @@ class Ledger:
             low, high = max(low, 0), min(high, 100)
         tolerance = f"{_like(low, printed)} to {_like(high, printed)}"
         ours = f"{_like(band.ours, printed)} ({count})"
-        self._record(item, printed, ours, tolerance, _verdict(band.admits(number)), why)
+        self._record(
+            item, printed, ours, tolerance, _verdict(band.admits(number)), why, grade, finding
+        )
 
     def table(
         self,
@@ -169,6 +206,8 @@ class Ledger:
         truth: float,
         printed_trials: int,
         why: Mapping[tuple[Any, ...], str] | None = None,
+        grade: str | Mapping[str, str] = "",
+        finding: str | Mapping[str, str] = "",
         labels: Mapping[str, str] | None = None,
         cells: int | None = None,
     ) -> None:
@@ -196,6 +235,8 @@ class Ledger:
             The cells known to differ: ``{(*keys, column): reason}``, with the keys in the order
             of the printed columns. ``animals`` and ``captures`` are compared once for each
             setting, under its first model.
+        grade, finding
+            One for all the cells that differ, or ``{reason: value}``.
         labels
             Names to show for the keys, beyond the default φ for ``phi`` and τ for ``tau``.
         cells
@@ -213,26 +254,57 @@ class Ledger:
         )
         anchor = self._anchor(item)
         names = {"phi": "φ", "tau": "τ", **(labels or {})}
-        rows = summary_rows(compared, self.paper, item, anchor, names)
+        rows = [
+            replace(row, grade=_for_reason(grade, row.why), finding=_for_reason(finding, row.why))
+            for row in summary_rows(compared, self.paper, item, anchor, names)
+        ]
         markup = table_html(compared, f"{PAPERS[self.paper]}, {item}", anchor, names)
         differing = [row for row in rows if row.verdict != REPRODUCED or row.surprise]
-        self._publish(markup + "".join(grouped_html(differing)), rows)
+        self._add(item, anchor, markup + "".join(grouped_html(differing)), rows)
 
     def unchecked(self, item: str, *, printed: str, why: str) -> None:
         """Record a result that cannot be checked, and the reason."""
         self._record(item, printed, "", "", UNCHECKED, why)
 
+    def summary(self, *others: "Ledger") -> None:
+        """Show the gathered rows, and those of any other ledgers, folded behind their count."""
+        entries = [entry for ledger in (self, *others) for entry in ledger._entries.values()]
+        rows = [row for _, recorded in entries for row in recorded]
+        count = count_line(rows)
+        if any(row.surprise for row in rows):
+            count += ". Some verdicts are not the book's: were trials or code changed?"
+        line = f'<summary style="cursor:pointer"><strong>{count}</strong></summary>'
+        boxes = "".join(markup for markup, _ in entries)
+        _publish(f'<details class="ledger-summary">{line}{boxes}</details>', count, rows)
+
     def _record(
-        self, item: str, printed: str, ours: str, tolerance: str, verdict: str, why: str | None
+        self,
+        item: str,
+        printed: str,
+        ours: str,
+        tolerance: str,
+        verdict: str,
+        why: str | None,
+        grade: str = "",
+        finding: str = "",
+        post_hoc: bool = False,
     ) -> None:
         anchor = self._anchor(item)
-        row = Row(self.paper, item, printed, ours, tolerance, verdict, why or "", anchor)
-        self._publish(row.as_html(), [row])
+        values = (item, printed, ours, tolerance, verdict, why or "", anchor)
+        row = Row(self.paper, *values, grade, finding, post_hoc)
+        self._add(item, anchor, row.as_html(), [row])
 
-    def _publish(self, markup: str, rows: Sequence[Row]) -> None:
-        self.rows.extend(rows)
-        text = "\n".join(row.as_text() for row in rows)
-        publish(markup, text, **{METADATA_KEY: {"rows": [asdict(row) for row in rows]}})
+    def _add(self, item: str, anchor: str, markup: str, rows: Sequence[Row]) -> None:
+        if self.gather:
+            # A reader who runs a cell again replaces its rows. The book itself must lose none.
+            if item in self._entries:
+                fail_if_strict(f"Two rows are called {item!r}. Give each a name of its own.")
+            if any(row.verdict == DIFFERS and row.why and not row.grade for row in rows):
+                fail_if_strict(f"{item}: a difference needs a grade: major, minor or none.")
+            self._entries[item] = (markup, rows)
+        else:
+            self._entries[anchor] = (markup, rows)
+            _publish(markup, "\n".join(row.as_text() for row in rows), rows)
         if surprises := [row.as_text() for row in rows if row.surprise]:
             fail_if_strict("Unexpected verdict in the ledger:\n" + "\n".join(surprises))
 
@@ -240,6 +312,16 @@ class Ledger:
         slug = "-".join(re.findall(r"[a-z0-9]+", f"ledger {self.paper} {item}".lower()))
         _anchors[slug] += 1
         return slug if _anchors[slug] == 1 else f"{slug}_{_anchors[slug]}"
+
+
+def _publish(markup: str, text: str, rows: Sequence[Row]) -> None:
+    publish(markup, text, **{METADATA_KEY: {"rows": [asdict(row) for row in rows]}})
+
+
+def _for_reason(given: str | Mapping[str, str], why: str) -> str:
+    if not why:
+        return ""
+    return given if isinstance(given, str) else given.get(why, "")
 
 
 def _verdict(agrees: Any) -> str:

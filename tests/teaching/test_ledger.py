@@ -133,3 +133,31 @@ def test_differences_with_one_reason_are_folded_under_it_and_surprises_are_not()
     assert "a, and 2 more" in folded
     assert all(f'id="{item}"' in folded for item in "abc")
     assert "does not expect" in rest
+
+
+def test_gathered_rows_are_shown_once_behind_a_count_of_findings(shown):
+    ledger, guide = Ledger("HC", gather=True), Ledger("CARE-3", gather=True)
+    ledger.claim("Small", printed="small", ours="0.01", holds=True, post_hoc=True)
+    ledger.exact("Root", printed="2", ours=3, why="No root.", grade="major", finding="root")
+    guide.exact("Error", printed="2", ours=3, why="It follows.", grade="minor", finding="root")
+    guide.exact("Digit", printed="48.6", ours=48.66, why="Cut short.", grade="none")
+    assert not shown
+    ledger.summary(guide)
+    (output,) = shown
+    assert output["data"]["text/plain"] == "4 checks: 1 reproduced, 3 differ (1 erratum)"
+    assert output["data"]["text/html"].count("set after seeing the result") == 1
+    assert len(output["metadata"]["crlib_ledger"]["rows"]) == 4
+
+
+def test_a_gathered_row_needs_a_grade_and_a_name_of_its_own(monkeypatch):
+    ledger = Ledger("HC", gather=True)
+    with pytest.raises(AssertionError, match="needs a grade"):
+        ledger.exact("Root", printed="2", ours=3, why="No root.")
+    with pytest.raises(DataError, match="major, minor or none"):
+        ledger.exact("Root", printed="2", ours=3, why="No root.", grade="grave")
+    ledger.exact("Root", printed="2", ours=2)
+    with pytest.raises(AssertionError, match="Two rows"):
+        ledger.exact("Root", printed="2", ours=2)
+    monkeypatch.delenv("CRLIB_STRICT")
+    ledger.exact("Root", printed="2", ours=3)
+    assert [row.verdict for row in ledger.rows] == ["differs"]

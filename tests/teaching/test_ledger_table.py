@@ -102,3 +102,12 @@ def test_mismatched_inputs_are_named(printed, trials):
         compare_table(printed, trials, why={(3, "A", "sd"): "?"}, **STUDY)
     with pytest.raises(DataError, match="same"):
         compare_table(printed.drop(columns="tau"), trials, **STUDY)
+
+
+def test_cells_are_graded_by_their_reason(printed, trials):
+    printed.loc[[0, 2], "mean"] = 415
+    ledger = Ledger("HC", gather=True)
+    why = {(1, "A", "mean"): "A misprint.", (2, "A", "mean"): "Another method."}
+    grade = {"A misprint.": "minor", "Another method.": "none"}
+    ledger.table("Table", printed=printed, trials=trials, why=why, grade=grade, **STUDY)
+    assert [row.grade for row in ledger.rows] == ["", "minor", "", "none"]
