@@ -1,4 +1,4 @@
-"""Find the book's pages."""
+"""Find the book's pages, and the parts of a page."""
 
 from pathlib import Path
 
@@ -8,6 +8,10 @@ from sphinx_external_toc.parsing import parse_toc_yaml
 ROOT = Path(__file__).resolve().parents[2]
 BOOK = ROOT / "book"
 SUFFIXES = (".ipynb", ".md")
+CLOSING = "Checked against the paper"
+FOLDED = {"hide-input", "remove-input", "solution", "check", "audit"}
+
+Cells = list[nbformat.NotebookNode]
 
 
 def source_files() -> list[Path]:
@@ -39,3 +43,19 @@ def markdown_of(page: Path) -> str:
         return page.read_text("utf-8")
     cells = nbformat.read(page, as_version=4).cells
     return "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+
+
+def tags(cell: nbformat.NotebookNode) -> list[str]:
+    return cell.metadata.get("tags", [])
+
+
+def is_visible(cell: nbformat.NotebookNode) -> bool:
+    return not FOLDED.intersection(tags(cell))
+
+
+def split_at_closing(cells: Cells) -> tuple[Cells, Cells]:
+    """Give the cells that teach, and those of the section that checks the paper."""
+    for position, cell in enumerate(cells):
+        if cell.source.startswith(f"## {CLOSING}"):
+            return cells[:position], cells[position:]
+    return cells, []

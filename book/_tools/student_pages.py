@@ -9,11 +9,12 @@ import nbformat
 from myst_parser.mdit_to_docutils.base import default_slugify
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from pages import markdown_of
+from pages import CLOSING, Cells, markdown_of, split_at_closing, tags
 from plain_markdown import without_directives
 from tidy import tidied
 
 ANSWER_SPACE = "*Your answer: double-click here to write it.*"
+IN_PLACE_OF_CLOSING = f"## {CLOSING}\n\nThe comparisons with the paper are on the book's website."
 LOCAL_LINK = re.compile(r"\[([^\[\]]+)\]\((?!\))([\w./-]+\.\w+)?(?:#([^)\s]+))?\)")
 
 
@@ -26,21 +27,27 @@ def student_notebook(page: Path, handed_out: Collection[Path]) -> nbformat.Noteb
         sections = re.split(r"(?m)^(?=## )", without_directives(page.read_text("utf-8")))
         cells = [new_markdown_cell(section.strip()) for section in sections]
     else:
-        cells = without_solutions(nbformat.read(page, as_version=4).cells)
+        cells = student_cells(nbformat.read(page, as_version=4).cells)
     for cell in cells:
         cell.source = relinked(cell.source, page, handed_out)
     return tidied(new_notebook(cells=cells))
 
 
-def without_solutions(cells: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
+def student_cells(cells: Cells) -> Cells:
+    """Drop the solutions, and all that only checks the book or the paper."""
+    story, closing = split_at_closing(cells)
+    kept = without_solutions([cell for cell in story if "audit" not in tags(cell)])
+    return [*kept, new_markdown_cell(IN_PLACE_OF_CLOSING)] if closing else kept
+
+
+def without_solutions(cells: Cells) -> Cells:
     """Drop the solutions. An exercise with no cell to fill in gets a space for the answer."""
     kept, has_space = [], False
     for cell in cells:
-        tags = cell.metadata.get("tags", [])
-        if "solution" not in tags:
+        if "solution" not in tags(cell):
             kept.append(cell)
             starts_exercise = re.search(r"(?m)^#+ Exercise ", cell.source)
-            has_space = "exercise" in tags or (has_space and not starts_exercise)
+            has_space = "exercise" in tags(cell) or (has_space and not starts_exercise)
         elif not has_space:
             kept.append(new_markdown_cell(ANSWER_SPACE))
             has_space = True

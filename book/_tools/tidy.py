@@ -13,9 +13,8 @@ from pathlib import Path
 
 import nbformat
 
-from pages import ROOT, source_pages
+from pages import FOLDED, ROOT, source_pages
 
-FOLDED = {"hide-input", "remove-input", "solution", "check"}
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},

@@ -21,20 +21,30 @@ PROSE = r"""# Chapter
 
 > **Bold** alone is no label.
 
+## Harder (optional)
+
+> **Try it.** Why?
+
+<details><summary>Answer</summary>
+
+Since $y$.
+
+</details>
+
 $$
 \begin{aligned} a &= b \\ c &= d \end{aligned} \tag{1}
 $$
 """
 ROWS = """from pathlib import Path
-from IPython.display import Markdown
-from crlib.teaching import Ledger, check
+from crlib.teaching import Ledger
 with Path("../runs.log").open("a") as log:
     log.write("x")
-ledger = Ledger("LC")
+ledger = Ledger("LC", gather=True)
 ledger.exact("Agrees", printed="71.4%", ours=float(Path("value.csv").read_text()))
-ledger.exact("Slip", printed="2", ours=3, why="A misprint.")
+ledger.exact("Slip", printed="2", ours=3, why="A misprint.", grade="minor")
 for item in "ABC":
     ledger.exact(item, printed="1", ours=1)
+ledger.summary()
 """
 TOC = """root: book/chapter
 entries:
@@ -62,11 +72,14 @@ def write_book(root, *, value="71.43", solution="answer = 42"):
     said = 'Markdown("We find $x = 1$: see [errata](reference/errata.md).")'
     cells = [
         new_markdown_cell(PROSE),
-        new_code_cell(ROWS),
+        new_code_cell("from IPython.display import Markdown\nfrom crlib.teaching import check"),
+        new_code_cell("print('Audited')", metadata={"tags": ["audit"]}),
         new_code_cell(said, metadata={"tags": ["remove-input"]}),
         new_markdown_cell("**Solution.** Think.", metadata={"tags": ["solution"]}),
         new_code_cell(solution, metadata={"tags": ["solution"]}),
         new_code_cell('check(lambda: answer, 42, hint="No.")', metadata={"tags": ["check"]}),
+        new_markdown_cell("## Checked against the paper\n\nHow we did it.\n\n### A table"),
+        new_code_cell(ROWS, metadata={"tags": ["audit"]}),
     ]
     nbformat.write(tidied(new_notebook(cells=cells)), root / "book" / "chapter.ipynb")
 
@@ -113,7 +126,7 @@ def test_a_run_of_solutions_is_one_closed_drop_down_and_the_check_is_silent(book
     (solution,) = chapter.select("details.solution")
     assert not solution.has_attr("open")
     assert solution.get_text(" ").split() == ["Solution", "Think.", "answer", "=", "42"]
-    assert chapter.select(".tag_check .cell_input")
+    assert "hint=" not in chapter.text
     assert not chapter.select(".exercise-check")
 
 
@@ -124,11 +137,19 @@ def test_computed_prose_has_maths_and_links(book):
     assert said.a["href"] == "reference/errata.html"
 
 
-def test_a_run_of_agreeing_rows_is_folded_and_a_difference_is_not(book):
-    (run,) = article(book, "chapter").select("details.ledger-run")
-    assert "3 results" in run.summary.text
-    assert len(run.select(".ledger-row")) == 3
-    assert "Slip" not in run.text
+def test_the_closing_section_is_one_folded_line_and_the_story_has_no_audit(book):
+    chapter = article(book, "chapter")
+    heading, folded = chapter.select("#checked-against-the-paper > *")
+    assert (heading.name, folded.name, folded.has_attr("open")) == ("h2", "details", False)
+    assert folded.summary.text == "5 checks: 4 reproduced, 1 differs (1 erratum)"
+    assert len(folded.select(".ledger-row")) == 5
+    assert "How we did it." in folded.text
+    assert "Audited" not in chapter.text
+
+
+def test_a_question_in_an_optional_section_has_its_answer_folded(book):
+    answer = article(book, "chapter").select_one("section.optional > .box-try-it + details")
+    assert answer.select_one("span.math").text == r"\(y\)"
 
 
 @pytest.mark.parametrize(
@@ -164,7 +185,7 @@ def test_a_solution_that_fails_its_check_fails_nbval(tmp_path):
         patch.delenv("CRLIB_STRICT")
         command = [sys.executable, "-m", "pytest", "book/chapter.ipynb"]
         result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert "1 failed, 3 passed" in result.stdout
+    assert "1 failed, 5 passed" in result.stdout
     assert "You got 41" in result.stdout
 
 

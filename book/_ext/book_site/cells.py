@@ -1,4 +1,4 @@
-"""Fold solutions away and drop the output of checks, as a notebook is read."""
+"""Fold solutions away and keep checks out of the story, as a notebook is read."""
 
 import json
 import re
@@ -8,6 +8,7 @@ from typing import Any
 from sphinx.application import Sphinx
 
 Cell = dict[str, Any]
+CLOSING = re.compile(r"(?m)^## Checked against the paper")
 
 
 def tags(cell: Cell) -> list[str]:
@@ -41,12 +42,14 @@ def dressed(text: str) -> str:
     for is_solution, group in groupby(notebook["cells"], lambda cell: "solution" in tags(cell)):
         run = list(group)
         cells += fold(run) if is_solution else run
+    in_closing = False
     for cell in cells:
-        # The check has just passed on the solution, which the reader has not seen, and its
-        # source holds the hints.
-        if "check" in tags(cell):
-            cell["metadata"]["tags"] = sorted({*tags(cell), "remove-output", "hide-input"})
-            label(cell, "the check")
+        in_closing = in_closing or bool(CLOSING.search("".join(cell["source"])))
+        # These cells still run. An exercise's check would give its answer away.
+        if "check" in tags(cell) or ("audit" in tags(cell) and not in_closing):
+            cell["metadata"]["tags"] = ["remove-cell"]
+        elif "audit" in tags(cell) and "remove-input" not in tags(cell):
+            cell["metadata"]["tags"] = ["audit", "hide-input"]
         elif "hide-cell" in tags(cell):
             label(cell, "the comparison with the paper")
     return json.dumps(notebook | {"cells": cells})

@@ -9,6 +9,7 @@ from sphinx.application import Sphinx
 BOXES = {
     "In this chapter": "tip",
     "Predict": "hint",
+    "Try it": "hint",
     "Note": "note",
     "Warning": "warning",
     "Theorem": "note",
@@ -51,7 +52,14 @@ def keep_punctuation(maths: nodes.math) -> None:
         maths.replace_self(joined)
 
 
+def mark_optional(section: nodes.section) -> None:
+    if section[0].astext().endswith("(optional)"):
+        section["classes"].append("optional")
+
+
 def dress_prose(app: Sphinx, doctree: nodes.document) -> None:
+    for section in doctree.findall(nodes.section):
+        mark_optional(section)
     for quote in list(doctree.findall(nodes.block_quote)):
         make_box(quote)
     for maths in doctree.findall(nodes.math_block):
