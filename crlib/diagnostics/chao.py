@@ -1,45 +1,15 @@
 """Chao's lower bound on the size of a population whose animals differ in unknown ways."""
 
 import math
-import warnings
-from dataclasses import dataclass
 
 import numpy as np
 
 from crlib.data import CaptureData
-from crlib.errors import DataError, EstimateWarning, NoEstimateError
-from crlib.inference.intervals import log_interval
+from crlib.diagnostics.frequency_estimate import FrequencyEstimate, recaptured_survivors
 
 
-@dataclass(frozen=True, repr=False)
-class LowerBound:
-    """An estimate of the least that N can be.
-
-    Attributes
-    ----------
-    population, se
-        The estimated bound and its standard error.
-    seen
-        M, the number of animals seen.
-    warnings
-        The text of every reason to doubt it.
-    """
-
-    population: float
-    se: float
-    seen: int
-    warnings: tuple[str, ...] = ()
-
-    def interval(self, level: float = 0.95) -> tuple[float, float]:
-        """Return the log-transformed interval for the bound. N itself may lie above it."""
-        return log_interval(self.population, self.se, self.seen, level)
-
-    def __repr__(self) -> str:
-        lower, upper = self.interval()
-        return (
-            f"LowerBound(population {self.population:.1f}, se {self.se:.1f}, "
-            f"95% interval {lower:.1f} to {upper:.1f})"
-        )
+class LowerBound(FrequencyEstimate):
+    """An estimate of the least that N can be. N itself may lie above its interval."""
 
 
 def chao_lower_bound(data: CaptureData) -> LowerBound:
@@ -66,15 +36,8 @@ def chao_lower_bound(data: CaptureData) -> LowerBound:
     >>> round(chao_lower_bound(crlib.datasets.cottontails()).population)
     134
     """
-    if not isinstance(data, CaptureData):
-        raise DataError(
-            f"Expected CaptureData, not {type(data).__name__}. For a fit, use fit.data."
-        )
-    frequencies, seen = data.frequencies(), data.n_animals
-    if data.n_recaptures == 0:
-        raise NoEstimateError(
-            "There are no recaptures, so nothing shows how many were missed. Trap for longer."
-        )
+    survivors = recaptured_survivors(data)
+    frequencies, seen = survivors.frequencies(), survivors.n_animals
     once, twice = float(frequencies.get(1, 0)), float(frequencies.get(2, 0))
     a = 1 - 1 / data.n_occasions if data.n_occasions else 1.0
     doubts: tuple[str, ...] = ()
@@ -91,6 +54,5 @@ def chao_lower_bound(data: CaptureData) -> LowerBound:
         escape = np.exp(-frequencies.index.to_numpy(dtype=np.float64))
         missed, variance = 0.0, float(frequencies.to_numpy() @ (escape * (1 - escape)))
         doubts = ("Hardly any animal was caught only once, so the bound is just the number seen.",)
-    for text in doubts:
-        warnings.warn(text, EstimateWarning, stacklevel=2)
-    return LowerBound(seen + missed, math.sqrt(variance), seen, doubts)
+    rule = f"Chao's lower bound, for {data.kind}"
+    return LowerBound(seen + missed, math.sqrt(variance), seen, doubts, rule)._reported(data)
