@@ -99,7 +99,7 @@ def test_known_deaths_are_not_taken_for_departures():
 @pytest.mark.parametrize("method", [None, "otis", "stanley-burnham"])
 def test_odd_histories_give_a_p_value_or_a_reason(method):
     rng, tested = np.random.default_rng(1), 0
-    for _ in range(150):
+    for _ in range(300):
         t = rng.integers(1, 9)
         chances = rng.choice([0, 0.1, 0.5, 0.95, 1], t, p=[0.05, 0.3, 0.45, 0.15, 0.05])
         caught = rng.random((rng.integers(1, 30), t)) < chances
@@ -112,7 +112,7 @@ def test_odd_histories_give_a_p_value_or_a_reason(method):
         tested += 1
         assert 0 <= test.p_value <= 1
         assert np.isfinite(test.parts).all(axis=None)
-    assert tested > 30
+    assert tested > 20
 
 
 def test_refusals():

@@ -1,0 +1,81 @@
+"""Judge every method on real capture times: python tests/benchmarks/real_clocks.py.
+
+The rule was fixed before any estimate had been seen.
+
+- The population of a window is the animals seen both before and after it.
+- Aircraft: all windows of 14, 28 and 42 days, end to end from day 56 to day 308.
+- Mice: all windows of 15, 30 and 60 minutes, end to end from hour 4 to hour 44.
+- Each window is analysed as times, and cut into 4 occasions. There are no covariates.
+- A method succeeds if its default 95% interval holds the truth. Fits with hidden differences use
+  the profile interval. A method with no estimate has failed. Warnings excuse nothing, but we
+  count them.
+"""
+
+import warnings
+
+import pandas as pd
+
+import crlib
+from crlib import datasets, diagnostics
+
+RULE = {
+    "aircraft": (datasets.aircraft, (14, 28, 42), {"start": 56, "end": 308}),
+    "mice": (datasets.tagged_mice, (0.25, 0.5, 1), {"start": 4, "end": 44}),
+}
+FAMILIES = ("gamma", "lognormal", "two-class")
+METHODS = {
+    **{name: lambda data, name=name: crlib.fit(data, name) for name in ("M0", "Mt", "Mb", "Mtb")},
+    "suggest_model": lambda data: diagnostics.suggest_model(data, rng=1).fit,
+    **{f"Mt, {h}": lambda data, h=h: crlib.fit(data, "Mt", hidden=h) for h in FAMILIES},
+    "Mtb, gamma": lambda data: crlib.fit(data, "Mtb", hidden="gamma"),
+    "Chao": diagnostics.chao_lower_bound,
+    "jackknife": diagnostics.jackknife,
+    "coverage": diagnostics.sample_coverage,
+    "estimate": lambda data: crlib.estimate(data),
+}
+
+
+def judge(method, data, truth):
+    try:
+        found = method(data)
+        options = {"method": "profile"} if getattr(found, "hidden", None) else {}
+        lower, upper = found.interval(**options)
+    except crlib.NoEstimateError:
+        return {"holds": False, "no estimate": True}
+    holds = lower <= truth <= upper
+    return {
+        "holds": holds,
+        "no estimate": False,
+        "silent miss": not holds and not found.warnings,
+        "no upper limit": upper == float("inf"),
+        "estimate/truth": found.population / truth,
+        "upper/lower": upper / lower,
+    }
+
+
+def results(load, lengths, span):
+    """Return a row for each window, form and method."""
+    rows = {}
+    for length in lengths:
+        for window in datasets.windows(load(), length, **span):
+            for form, data in {
+                "times": window.data,
+                "occasions": window.data.discretise(4),
+            }.items():
+                for name, method in METHODS.items():
+                    rows[form, name, length, window.start] = judge(method, data, window.truth)
+    return pd.DataFrame.from_dict(rows, orient="index").astype(float)
+
+
+def summary(rows):
+    groups = rows.fillna({"silent miss": 0, "no upper limit": 0}).groupby(level=[0, 1], sort=False)
+    shares = 100 * groups[["holds", "no estimate", "silent miss", "no upper limit"]].mean()
+    return shares.round().join(groups[["estimate/truth", "upper/lower"]].median().round(2))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", crlib.EstimateWarning)
+    for population, rule in RULE.items():
+        rows = results(*rule)
+        print(f"{population}: {len(rows) // (2 * len(METHODS))} windows; per cents and medians")
+        print(summary(rows).to_string(), flush=True)
