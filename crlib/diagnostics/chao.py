@@ -2,10 +2,12 @@
 
 import math
 
-import numpy as np
-
 from crlib.data import CaptureData
-from crlib.diagnostics.frequency_estimate import FrequencyEstimate, recaptured_survivors
+from crlib.diagnostics.frequency_estimate import (
+    FrequencyEstimate,
+    recaptured_survivors,
+    variance_of_number_seen,
+)
 
 
 class LowerBound(FrequencyEstimate):
@@ -50,9 +52,7 @@ def chao_lower_bound(data: CaptureData) -> LowerBound:
         variance = missed + a**2 * (once * (2 * once - 1) ** 2 - once**4 / (seen + missed)) / 4
         doubts = ("No animal was caught exactly twice, so the bias-corrected bound is very rough.",)
     else:
-        # The bound is M itself. An animal caught k times had a chance of about e^−k of escaping.
-        escape = np.exp(-frequencies.index.to_numpy(dtype=np.float64))
-        missed, variance = 0.0, float(frequencies.to_numpy() @ (escape * (1 - escape)))
+        missed, variance = 0.0, variance_of_number_seen(frequencies.to_numpy())
         doubts = ("Hardly any animal was caught only once, so the bound is just the number seen.",)
     rule = f"Chao's lower bound, for {data.kind}"
     return LowerBound(seen + missed, math.sqrt(variance), seen, doubts, rule)._reported(data)

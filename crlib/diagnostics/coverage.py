@@ -6,7 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from crlib.data import CaptureData
-from crlib.diagnostics.frequency_estimate import FrequencyEstimate, recaptured_survivors
+from crlib.diagnostics.frequency_estimate import (
+    FrequencyEstimate,
+    recaptured_survivors,
+    variance_of_number_seen,
+)
 
 LEAST_COVERAGE = 0.5
 
@@ -71,6 +75,7 @@ def sample_coverage(data: CaptureData) -> SampleCoverage:
     if coverage < LEAST_COVERAGE:
         doubts = (f"The sample coverage is only {coverage:.0%}, so the estimate is rough.",)
     elif f[0] == 0:
+        se = math.sqrt(variance_of_number_seen(f))
         doubts = ("No animal was caught only once, so the estimate is just the number seen.",)
     rule = f"Sample coverage 1 − f1/n with an estimated CV, for {data.kind}"
     return SampleCoverage(

@@ -4,6 +4,9 @@ import warnings
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
+from crlib.arrays import Floats
 from crlib.data import CaptureData
 from crlib.errors import DataError, EstimateWarning, NoEstimateError
 from crlib.inference.fitting import removal_note
@@ -65,3 +68,12 @@ def recaptured_survivors(data: CaptureData) -> CaptureData:
             "There are no recaptures, so nothing shows how many were missed. Trap for longer."
         )
     return survivors
+
+
+def variance_of_number_seen(frequencies: Floats) -> float:
+    """Return the variance to use when the estimate is M itself, lest its interval be a point.
+
+    An animal caught k times had a chance of about e^−k of escaping altogether.
+    """
+    escape = np.exp(-np.arange(1.0, len(frequencies) + 1))
+    return float(frequencies @ (escape * (1 - escape)))

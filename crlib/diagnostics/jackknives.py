@@ -10,7 +10,11 @@ from scipy import special
 from crlib.arrays import Floats
 from crlib.data import CaptureData
 from crlib.data.validation import whole_number
-from crlib.diagnostics.frequency_estimate import FrequencyEstimate, recaptured_survivors
+from crlib.diagnostics.frequency_estimate import (
+    FrequencyEstimate,
+    recaptured_survivors,
+    variance_of_number_seen,
+)
 
 HIGHEST_ORDER = 5
 _CRITICAL_CHI_SQUARE = special.chdtri(1, 0.05)
@@ -64,8 +68,10 @@ def jackknife(data: CaptureData, order: int | None = None) -> Jackknife:
     size, variance = float(a @ f), float((a * (a - 1)) @ f)
     if size <= seen:
         doubts.append(f"The jackknife gave {size:.1f}, so the estimate is just the number seen.")
+    if size <= seen or variance <= 0:
+        variance = max(variance, variance_of_number_seen(f))
     rule = f"Jackknife of order {order} for {data.kind}, {chosen}"
-    se = math.sqrt(max(variance, 0))
+    se = math.sqrt(variance)
     return Jackknife(float(max(size, seen)), se, seen, tuple(doubts), rule, order)._reported(data)
 
 

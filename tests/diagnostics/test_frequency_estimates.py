@@ -92,7 +92,8 @@ def test_removed_animals_are_set_aside_and_added_back(estimator):
 @pytest.mark.parametrize("estimator", [jackknife, sample_coverage])
 def test_without_singletons_they_give_the_number_seen(estimator):
     with pytest.warns(crlib.EstimateWarning) as caught:
-        assert estimator(counts(0, 5, 3)).population == 8
+        found = estimator(counts(0, 5, 3))
+    assert found.population == found.interval()[0] == 8 < found.interval()[1]
     assert any("just the number seen" in str(each.message) for each in caught)
 
 
