@@ -211,6 +211,11 @@ class CaptureData:
         return int(self.tau) if self.kind == "occasions" else None
 
     @property
+    def has_frequencies(self) -> bool:
+        """Whether it is known how many animals were caught once, twice and so on."""
+        return self.has_records or self._frequencies is not None
+
+    @property
     def counts(self) -> Integers:
         """How often each animal was caught."""
         self.require_records("A count for each animal")

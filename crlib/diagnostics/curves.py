@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 
 from crlib.arrays import Floats
 from crlib.diagnostics.process import Process
-from crlib.errors import NoEstimateError
+from crlib.errors import DataError, NoEstimateError
 from crlib.estimators.baseline import nelson_aalen
 from crlib.inference.result import Fit
 
@@ -71,13 +71,17 @@ def cumulative_intensity(fit: Fit) -> pd.DataFrame:
     Raises
     ------
     DataError
-        If the data are bare counts.
+        If the data are bare counts, or the fit has hidden differences and no t.
     """
     process = Process.of(fit)
     fitted = fit.cumulative_intensity()
     frame, total = fitted.to_frame("fitted"), fitted.iloc[-1]
     if process.model.time:
         return frame.assign(constant=total * process.times / fit.data.tau)
+    if fit.hidden:
+        raise DataError(
+            "With hidden differences, fit the model with t to see how the intensity varies."
+        )
     rates = process.exposures / total
     # How many animals each one seen stands for, scaled so that they add up to N̂.
     weights = 1 / -np.expm1(-process.exposures)

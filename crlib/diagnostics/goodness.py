@@ -15,7 +15,7 @@ from crlib.diagnostics.curves import running_totals
 from crlib.diagnostics.frequencies import observed_and_expected
 from crlib.diagnostics.process import Process
 from crlib.diagnostics.replicates import draw, simulable
-from crlib.errors import DataError, EstimateWarning, NoEstimateError
+from crlib.errors import EstimateWarning, NoEstimateError
 from crlib.inference.fitting import fit_quietly
 from crlib.inference.result import Fit
 
@@ -152,7 +152,9 @@ def assess_quietly(
     for _ in tqdm(range(samples), desc=f"Testing {fit.model}", disable=not progress):
         copy = draw(process, generator)
         try:
-            refit = fit_quietly(copy, fit.model, covariates=fit.covariates, method=fit.method)
+            refit = fit_quietly(
+                copy, fit.model, covariates=fit.covariates, method=fit.method, hidden=fit.hidden
+            )
         except NoEstimateError:
             continue
         rows.append(_measure(Process.of(refit), checks))
@@ -171,11 +173,7 @@ Check = Callable[[Process], dict[str, float]]
 
 def _checks_for(process: Process) -> list[Check]:
     data = process.data
-    checks: list[Check] = [_frequency_deviance]
-    try:
-        data.frequencies()
-    except DataError:
-        checks = []
+    checks: list[Check] = [_frequency_deviance] if data.has_frequencies else []
     if data.kind != "counts":
         checks += [_largest_gaps, _delay_score] if data.has_records else [_largest_gaps]
     return checks

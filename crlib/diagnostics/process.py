@@ -31,6 +31,8 @@ class Process:
     """The ends of the occasions, or 0, τ and the distinct capture times."""
     clock: Floats
     """Λ̂(u)/Λ̂(τ) at each of `times`."""
+    hidden: tuple[Floats, Floats]
+    """The values of the hidden factor on an exposure, and the share of the population at each."""
 
     @classmethod
     def of(cls, fit: Fit) -> "Process":
@@ -43,9 +45,15 @@ class Process:
             times, levels = cumulative.index.to_numpy(), cumulative.to_numpy()
             clock = levels / levels[-1]
         phi = 1.0 if fit.phi is None else fit.phi
+        model, discrete = Model(fit.model), fit.time == "discrete"
         return cls(
-            fit.data, Model(fit.model), fit.time == "discrete", fit.exposures, phi, times, clock
+            fit.data, model, discrete, fit.exposures, phi, times, clock, fit._solution.hidden
         )
+
+    def chances_caught(self, exposures: Floats) -> Floats:
+        """Return the chance of having each hidden factor and being caught, a row per exposure."""
+        factors, shares = self.hidden
+        return np.asarray(shares * -np.expm1(-exposures[:, None] * factors))
 
     def add_up(self, per_animal: Callable[[Floats], Floats]) -> Floats:
         """Sum a function of the exposure over the animals seen, each divided by its P_i.
@@ -54,7 +62,10 @@ class Process:
         P_i turns an expectation for any animal into one for an animal known to have been caught.
         """
         exposures, copies = np.unique(self.exposures, return_counts=True)
-        weights = copies / -np.expm1(-exposures)
+        weights = np.outer(
+            copies / self.chances_caught(exposures).sum(axis=1), self.hidden[1]
+        ).ravel()
+        exposures = np.outer(exposures, self.hidden[0]).ravel()
         blocks = [slice(start, start + _BLOCK) for start in range(0, len(exposures), _BLOCK)]
         return np.sum(
             [weights[rows] @ per_animal(exposures[rows, None]) for rows in blocks], axis=0

@@ -40,6 +40,11 @@ def draw(process: Process, generator: np.random.Generator) -> CaptureData:
     """Draw first captures on the fitted clock, given that they happen, and then recaptures."""
     data, exposures = process.data, process.exposures
     size = len(exposures)
+    if len(factors := process.hidden[0]) > 1:
+        chances = process.chances_caught(exposures).cumsum(axis=1)
+        exposures = (
+            exposures * factors[(chances < chances[:, -1:] * generator.random((size, 1))).sum(1)]
+        )
     first = -np.log1p((1 - generator.random(size)) * np.expm1(-np.minimum(exposures, 36)))
     first = np.minimum(first / exposures, 1)
     recaptures = generator.poisson(process.phi * exposures * (1 - first))

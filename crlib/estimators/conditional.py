@@ -40,15 +40,12 @@ def solve_samples(
     The equations with α also vanish as N → ∞, and often at a finite point on the way there that
     behaves like a minimum. A sample that heads for either is tried again from a smaller N.
     """
-    iterations = 30 if isinstance(equations, SemiparametricEquations) else 100
 
     def attempt(starts: Floats, arrays: Sequence[Floats]) -> newton.Roots:
-        roots = newton.solve(
-            equations.evaluate_in_blocks, starts, arrays, tolerance=tolerance, iterations=iterations
-        )
-        if isinstance(equations, SemiparametricEquations):
-            found = roots.converged
-            found[found] = np.linalg.det(roots.information[found]) > 0
+        evaluate, iterations = equations.evaluate_in_blocks, equations.iterations
+        roots = newton.solve(evaluate, starts, arrays, tolerance=tolerance, iterations=iterations)
+        found = roots.converged
+        found[found] = equations.like_a_maximum(roots.information[found])
         return roots
 
     roots = attempt(starts, sample)
@@ -71,12 +68,6 @@ def estimate(
     weights = np.ones((1, data.n_animals))
     sample = equations.sample(weights)
     start = equations.start()
-    if isinstance(equations, SemiparametricEquations):
-        # From a cold start Newton's method usually runs off to infinity. From Mth it rarely does.
-        simpler = ParametricLikelihood(data, regressors, behaviour=False)
-        mth = solve_samples(simpler, simpler.start()[None], (weights,), tolerance=1e-2)
-        if mth.converged[0]:
-            start[:-1] = mth.parameters[0]
     roots = solve_samples(equations, start[None], sample)
     found = list(roots.parameters[roots.converged])
     if equations.has_alpha and (model.time or model.heterogeneity):
@@ -171,4 +162,5 @@ def _solution(
         log_likelihood=None if at_root.log_likelihood is None else float(at_root.log_likelihood[0]),
         parameters=root,
         other_roots=other_roots,
+        clock=equations.clock(root),
     )

@@ -1,5 +1,7 @@
 """The eight models in discrete time, under Lin and Chao's link p = 1 − exp(−intensity)."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -12,6 +14,15 @@ from crlib.estimators.newton import Evaluation
 from crlib.models import Model
 
 MAX_OCCASION_EFFECTS = 1000
+
+
+def refuse_many_occasions(occasions: int, model: Model) -> None:
+    """Raise `DataError` if there are too many occasions for each to have its own effect."""
+    if occasions > MAX_OCCASION_EFFECTS:
+        raise DataError(
+            f"{occasions} occasions have captures, and {model.name} allows "
+            f"{MAX_OCCASION_EFFECTS}. Pool them, or treat them as capture times."
+        )
 
 
 class DiscreteLikelihood(Equations):
@@ -33,11 +44,7 @@ class DiscreteLikelihood(Equations):
             self._group_z, self._group = np.unique(self.z, axis=0, return_inverse=True)
         if model.time:
             self.occasions, column = np.unique(records.time, return_inverse=True)
-            if len(self.occasions) > MAX_OCCASION_EFFECTS:
-                raise DataError(
-                    f"{len(self.occasions)} occasions have captures, and {model.name} allows "
-                    f"{MAX_OCCASION_EFFECTS}. Pool them, or treat them as capture times."
-                )
+            refuse_many_occasions(len(self.occasions), model)
         else:
             self.occasions, column = np.array([data.tau]), np.zeros_like(records.animal)
         groups, columns = len(self._group_z), len(self.occasions)
@@ -76,42 +83,43 @@ class DiscreteLikelihood(Equations):
         unmarked = np.exp(parameters[:, :k] @ z.T)[..., None] * occasion_effects[:, None, :]
         phi = np.exp(parameters[:, -1, None, None]) if self.has_alpha else 1.0
         intensity = np.stack([unmarked, phi * unmarked], axis=1)
-        log_p, slope, bend = _log_caught(intensity)
-        gain = caught * slope - missed * intensity
-        curvature = missed * intensity - caught * bend
 
-        # Conditioning on capture subtracts log P_i for every animal.
-        seen = caught[:, 0].sum(axis=2)
+        # A capture adds log p, and a miss adds log(1 − p), which is minus the intensity.
+        cells = _log_caught(intensity, caught).minus(missed * intensity)
+        # Conditioning on capture takes off log P_i for every animal.
+        seen = _log_caught(unmarked.sum(axis=2) * self._pooled, caught[:, 0].sum(axis=2))
+        log_likelihood = cells.value.sum(axis=(1, 2, 3)) - seen.value.sum(axis=1)
+
         share = occasion_effects / occasion_effects.sum(axis=1, keepdims=True)
-        log_seen, seen_slope, seen_bend = (
-            seen * term for term in _log_caught(unmarked.sum(axis=2) * self._pooled)
-        )
-        log_likelihood = (caught * log_p - missed * intensity).sum(axis=(1, 2, 3))
-        log_likelihood -= log_seen.sum(axis=1)
+        score, information = self._score(cells, seen, share), self._information(cells, seen, share)
+        free = np.delete(np.arange(self.size + 1), k)  # Not a_1, nor α in a model without it.
+        return Evaluation(score[:, free], information[:, free[:, None], free], log_likelihood)
 
-        # Blocks for (intercept and β, every a_j, α). The a_1 and α not estimated go at the end.
-        columns = share.shape[1]
+    def _score(self, cells: "_Term", seen: "_Term", share: Floats) -> Floats:
+        """Return the derivatives in the intercept and β, in every a_j, and in α."""
+        gain = cells.slope.sum(axis=1) - seen.slope[..., None] * share[:, None, :]
+        marked_gain = cells.slope[:, 1].sum(axis=(1, 2))
+        return np.column_stack([gain.sum(axis=2) @ self._group_z, gain.sum(axis=1), marked_gain])
+
+    def _information(self, cells: "_Term", seen: "_Term", share: Floats) -> Floats:
+        """Return minus the Jacobian of `_score`, block by block."""
+        z, k, columns = self._group_z, self.z.shape[1], share.shape[1]
         a = slice(k, k + columns)
-        cell_gain = gain.sum(axis=1) - seen_slope[..., None] * share[:, None, :]
-        cell_curvature = curvature.sum(axis=1)
-        mixed = cell_curvature + seen_bend[..., None] * share[:, None, :]
-        score = np.column_stack(
-            [cell_gain.sum(axis=2) @ z, cell_gain.sum(axis=1), gain[:, 1].sum(axis=(1, 2))]
-        )
-        information = np.empty((len(parameters), k + columns + 1, k + columns + 1))
+        curvature = -cells.bend.sum(axis=1)
+        mixed = curvature + seen.bend[..., None] * share[:, None, :]
+        information = np.empty((len(share), k + columns + 1, k + columns + 1))
         information[:, :k, :k] = (z.T * mixed.sum(axis=2)[:, None, :]) @ z
         information[:, :k, a] = z.T @ mixed
         information[:, a, :k] = information[:, :k, a].mT
-        diagonal = cell_curvature.sum(axis=1) + seen_slope.sum(axis=1)[:, None] * share
-        outer = (seen_bend - seen_slope).sum(axis=1)[:, None] * share
+        diagonal = curvature.sum(axis=1) + seen.slope.sum(axis=1)[:, None] * share
+        outer = (seen.bend - seen.slope).sum(axis=1)[:, None] * share
         information[:, a, a] = diagonal[..., None] * np.eye(columns)
         information[:, a, a] += outer[:, :, None] * share[:, None, :]
-        marked = curvature[:, 1]
+        marked = -cells.bend[:, 1]
         information[:, -1] = information[:, :, -1] = np.column_stack(
             [marked.sum(axis=2) @ z, marked.sum(axis=1), marked.sum(axis=(1, 2))]
         )
-        free = np.delete(np.arange(self.size + 1), k)
-        return Evaluation(score[:, free], information[:, free[:, None], free], log_likelihood)
+        return information
 
     def exposures(self, parameters: Floats, *sample: Floats) -> Floats:
         """Return each animal's intensity while unmarked, added over the occasions."""
@@ -121,6 +129,10 @@ class DiscreteLikelihood(Equations):
     def exposure_gradient(self, parameters: Floats) -> Floats:
         """Return each later occasion's share of the exposure, and 0 for α."""
         return np.r_[self.shares(parameters)[1:], np.zeros(int(self.has_alpha))]
+
+    def clock(self, parameters: Floats) -> tuple[Floats, Floats] | None:
+        """Return the occasions, and the share of the exposure up to the end of each."""
+        return (self.occasions, self.shares(parameters).cumsum()) if self._timed else None
 
     def shares(self, parameters: Floats) -> Floats:
         """Return the share of the exposure that falls on each of `occasions`."""
@@ -135,9 +147,21 @@ class DiscreteLikelihood(Equations):
         return np.asarray(effects * caught.any(axis=(1, 2)) / (columns * self._pooled))
 
 
-def _log_caught(intensity: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return log(1 − e^−x), and its first and second derivatives in log x."""
+class _Term(NamedTuple):
+    """A term of the log-likelihood, with its first and second derivatives in log intensity."""
+
+    value: Floats
+    slope: Floats
+    bend: Floats
+
+    def minus(self, linear: Floats) -> "_Term":
+        """Take off a multiple of the intensity, which is its own derivative."""
+        return _Term(*(part - linear for part in self))
+
+
+def _log_caught(intensity: Floats, copies: Floats) -> _Term:
+    """Return `copies` times log(1 − e^−intensity)."""
     x = np.maximum(intensity, 1e-300)
     mean = truncated_mean(x)
-    slope = mean * np.exp(-x)
-    return np.log(x / mean), slope, slope * (1 - mean)
+    slope = copies * mean * np.exp(-x)
+    return _Term(copies * np.log(x / mean), slope, slope * (1 - mean))

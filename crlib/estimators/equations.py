@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from crlib.arrays import Floats
+from crlib.arrays import Flags, Floats
 from crlib.data import CaptureData
 from crlib.data.covariates import Regressors
 from crlib.estimators.newton import Evaluation
@@ -20,6 +20,24 @@ def horvitz_thompson(exposures: Floats, weights: Floats) -> Floats:
     return np.asarray((weights / -np.expm1(-exposures)).sum(axis=-1))
 
 
+class Guide:
+    """How to refit samples that resemble the data: here, by starting each at the data's root."""
+
+    tolerance = 5e-3
+    """Newton's method squares its error, so after such a step N̂ is usually right to five digits."""
+
+    def __init__(self, root: Floats) -> None:
+        self.root = root
+
+    def starts(self, sample: tuple[Floats, ...]) -> Floats:
+        """Return a row of starting parameters for each sample."""
+        return np.tile(self.root, (len(sample[0]), 1))
+
+    def overshoot(self, step: Floats) -> Floats:
+        """Return how far the last Newton step is thought to have passed the root."""
+        return np.zeros_like(step)
+
+
 class Equations(ABC):
     """Equations for the capture rates that use only the animals caught.
 
@@ -27,6 +45,9 @@ class Equations(ABC):
     effects, and last α = log φ if it is estimated. A *sample* is the data with a weight on each
     animal: all ones for the fit itself, multinomial counts for the bootstrap.
     """
+
+    iterations = 100
+    """How many Newton steps to try before giving a sample up."""
 
     def __init__(self, data: CaptureData, regressors: Regressors, *, behaviour: bool) -> None:
         self.z = regressors.matrix
@@ -53,6 +74,18 @@ class Equations(ABC):
         mean = max(self.counts.mean(), 1.05)
         parameters[0] = np.log(mean - 1 / mean)
         return parameters
+
+    def guide(self, root: Floats) -> Guide:
+        """Return the guide for refitting samples of the data whose root this is."""
+        return Guide(root)
+
+    def like_a_maximum(self, information: Floats) -> Flags:
+        """Say which roots to accept. Climbing a likelihood can end nowhere but at a maximum."""
+        return np.ones(len(information), dtype=bool)
+
+    def clock(self, parameters: Floats) -> tuple[Floats, Floats] | None:
+        """Return times and Λ(u)/Λ(τ) at each, if the parameters say how the intensity changes."""
+        return None
 
     def exposures(self, parameters: Floats, *sample: Floats) -> Floats:
         """Return γ_i Λ(τ) for each sample and animal, so that P_i = 1 − exp(−exposure)."""

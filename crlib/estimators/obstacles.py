@@ -65,12 +65,33 @@ def _refuse_undeclining(data: CaptureData, *, discrete: bool, full: bool) -> Non
         )
 
 
+def refuse_hidden(data: CaptureData, hidden: str) -> None:
+    """Raise `NoEstimateError` if the occasions are too few to tell the hidden factor's shape."""
+    needed = 4 if hidden == "two-class" else 3
+    if data.kind == "occasions" and data.tau < needed:
+        raise NoEstimateError(
+            f"Hidden differences of the {hidden} kind need at least {needed} occasions, and there "
+            f"are {data.n_occasions}."
+        )
+
+
 def explain_failure(
-    data: CaptureData, regressors: Regressors, model: Model, *, discrete: bool
+    data: CaptureData,
+    regressors: Regressors,
+    model: Model,
+    *,
+    discrete: bool,
+    hidden: str | None = None,
 ) -> NoEstimateError:
     """Name the likeliest reason why the solver found no usable root."""
     reason = _saturation(data, model) if discrete else None
     reason = reason or _separation(data, regressors, discrete=discrete)
+    if reason is None and hidden:
+        reason = (
+            f"With {hidden} hidden differences the data set no upper limit on N: ever more animals "
+            "that are ever harder to catch fit about as well, or better. Try another distribution, "
+            "a model with fewer effects, or crlib.estimate."
+        )
     if reason is None and model.behaviour:
         reason = (
             "The equations have no usable finite root. Usually first captures are not declining "

@@ -5,27 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crlib.arrays import Floats
+from crlib.arrays import Flags, Floats
 from crlib.data import CaptureData
 from crlib.data.covariates import Regressors
-from crlib.estimators.equations import Equations, truncated_mean
-from crlib.estimators.newton import Evaluation
+from crlib.estimators.equations import Equations, Guide, truncated_mean
+from crlib.estimators.newton import Evaluation, solve
+from crlib.estimators.parametric import ParametricLikelihood
 from crlib.estimators.risk_sets import RiskSets
 
 
 class SemiparametricEquations(Equations):
     """Hwang and Chao (2002), equations (2.8a) and (2.8d). They are not a gradient.
 
-    The intercept absorbs Λ(τ), so γ_i here is the paper's γ_i Λ(τ). Three sums recur:
-
-    - ``total``, Σ γ_i z_i/P_i, the Horvitz–Thompson estimate of Σ γ_i z_i over the population;
-    - ``marked``, Σ γ_i z_i over each risk set;
-    - ``at_risk``, the bracket in (2.6b): total + (φ − 1) marked, for the constant covariate.
+    The intercept absorbs Λ(τ), so γ_i here is the paper's γ_i Λ(τ).
     """
+
+    iterations = 30
 
     def __init__(self, data: CaptureData, regressors: Regressors) -> None:
         super().__init__(data, regressors, behaviour=True)
         self._sets = RiskSets(data)
+        self._mth = ParametricLikelihood(data, regressors, behaviour=False)
         self._zt = np.ascontiguousarray(self.z[self._sets.order].T)
         self._products = None
         if self.z.size * len(self._zt) < 1_000_000:  # Faster, but k times the memory.
@@ -39,20 +39,31 @@ class SemiparametricEquations(Equations):
 
     def evaluate(self, parameters: Floats, /, *sample: Floats) -> Evaluation:
         """Return the equations and minus their Jacobian, in O(M) steps per sample."""
-        (weights, captures, observed), zt, k = sample, self._zt, len(self._zt)
+        weights, captures, observed = sample
+        sums = self._sums(parameters, weights, captures)
+        expected_captures = sums.total + (sums.phi - 1) * sums.integral  # (2.8a)
+        expected_recaptures = sums.phi * sums.integral[:, :1]  # (2.8d)
+        score = observed - np.hstack([expected_captures, expected_recaptures])
+        return Evaluation(score, self._information(sums), None)
+
+    def _sums(self, parameters: Floats, weights: Floats, captures: Floats) -> "_Sums":
+        zt, k = self._zt, len(self._zt)
         gamma, phi = np.exp(parameters[:, :k] @ zt), np.exp(parameters[:, k:])
-        mean = truncated_mean(gamma)
+        mean = truncated_mean(gamma)  # γ_i/P_i
         weighted_mean, weighted_gamma = weights * mean, weights * gamma
         total = weighted_mean @ zt.T
         marked = self._sets.sum_marked(weighted_gamma[:, None, :] * zt)
         at_risk = total[:, :1] + (phi - 1) * marked[:, 0]
-        jumps = captures / at_risk  # The Nelson–Aalen estimate (2.6b), over Λ(τ).
+        jumps = captures / at_risk
         while_marked = self._weighted_products(weighted_gamma * self._sets.sum_while_marked(jumps))
-        integral = while_marked[:, 0]  # ∫ marked dΛ, by identity (2.7).
-        score = observed - np.hstack([total + (phi - 1) * integral, phi * integral[:, :1]])
+        variances = weighted_mean * (1 + gamma - mean)
+        return _Sums(phi, total, marked, at_risk, jumps, while_marked, variances)
 
-        # The Jacobian, by the chain rule through `total` and `integral`.
-        d_total = self._weighted_products(weighted_mean * (1 + gamma - mean))
+    def _information(self, sums: "_Sums") -> Floats:
+        """Return minus the Jacobian, by the chain rule through `total` and `integral`."""
+        phi, _, marked, at_risk, jumps, while_marked, variances = sums
+        integral, k = sums.integral, len(self._zt)
+        d_total = self._weighted_products(variances)
         d_jumps = jumps / at_risk
         products = (marked * d_jumps[:, None, :]) @ marked.mT
         d_integral = (
@@ -61,12 +72,28 @@ class SemiparametricEquations(Equations):
             - (phi - 1)[..., None] * products
         )
         d_integral_alpha = -phi * products[:, 0]
-        information = np.empty((len(parameters), k + 1, k + 1))
+        information = np.empty((len(phi), k + 1, k + 1))
         information[:, :k, :k] = d_total + (phi - 1)[..., None] * d_integral
         information[:, :k, k] = phi * integral + (phi - 1) * d_integral_alpha
         information[:, k, :k] = phi * d_integral[:, 0]
         information[:, k, k] = phi[:, 0] * (integral + d_integral_alpha)[:, 0]
-        return Evaluation(score, information, None)
+        return information
+
+    def start(self) -> Floats:
+        """Return the Mth estimate with φ = 1. From a cold start Newton's method usually runs off."""
+        mth, start = self._mth, super().start()
+        root = solve(mth.evaluate, mth.start()[None], [np.ones((1, len(self.z)))], tolerance=1e-2)
+        if root.converged[0]:
+            start[:-1] = root.parameters[0]
+        return start
+
+    def guide(self, root: Floats) -> Guide:
+        """Return a guide that knows the slope and bend of the equations."""
+        return _CurvedGuide(self, root)
+
+    def like_a_maximum(self, information: Floats) -> Flags:
+        """Turn away the root that often lies on the way to N = ∞, and behaves like a minimum."""
+        return np.asarray(np.linalg.det(information) > 0)
 
     def _weighted_products(self, weights: Floats) -> Floats:
         """Return Σ w_i z_i z_i' for each row of weights."""
@@ -126,6 +153,54 @@ class SemiparametricEquations(Equations):
             recaptures_by_set=phi * marked[0] * jumps,
             expected_of_recaptures=phi * expected_marked,
         )
+
+
+class _Sums(NamedTuple):
+    """What equations (2.8) are made of, with one row per sample."""
+
+    phi: Floats
+    total: Floats
+    """Σ γ_i z_i/P_i, the Horvitz–Thompson estimate of Σ γ_i z_i over the population."""
+    marked: Floats
+    """Σ γ_i z_i over each risk set."""
+    at_risk: Floats
+    """The bracket in (2.6b): total + (φ − 1) marked, for the constant covariate."""
+    jumps: Floats
+    """The steps of the Nelson–Aalen estimate (2.6b), over Λ(τ)."""
+    while_marked: Floats
+    """Σ γ_i z_i z_i' times the part of Λ that passed while animal i was marked."""
+    variances: Floats
+    """Per animal: the variance of its count, given that it was caught."""
+
+    @property
+    def integral(self) -> Floats:
+        """∫ marked dΛ, by identity (2.7)."""
+        return self.while_marked[:, 0]
+
+
+class _CurvedGuide(Guide):
+    """The slope and bend of equations (2.8) at their root, which every sample nearly shares.
+
+    They replace the first and the last Newton step of each sample, which halves the work.
+    """
+
+    tolerance = 1.5e-2
+
+    def __init__(self, equations: SemiparametricEquations, root: Floats) -> None:
+        super().__init__(root)
+        nudges = 1e-5 * np.vstack([np.zeros(len(root)), np.eye(len(root))])
+        data = equations.sample(np.ones((len(nudges), len(equations.z))))
+        information = equations.evaluate_in_blocks(root + nudges, *data).information
+        self._score = equations.linear_score(root)
+        self._inverse = np.linalg.inv(information[0])
+        self._bend = self._inverse @ (information[1:] - information[0]) / 1e-5
+
+    def starts(self, sample: tuple[Floats, ...]) -> Floats:
+        step = self._score(*sample) @ self._inverse.T
+        return np.asarray(self.root + step / np.maximum(1, np.abs(step).max(axis=1))[:, None])
+
+    def overshoot(self, step: Floats) -> Floats:
+        return np.asarray(np.matvec(np.tensordot(step, self._bend, axes=1), step) / 2)
 
 
 class _Linearised(NamedTuple):

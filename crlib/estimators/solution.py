@@ -29,3 +29,9 @@ class Solution:
     other_roots: tuple[float, ...] = ()
     """The population sizes at any other solution of the same equations."""
     cautions: tuple[str, ...] = ()
+    clock: tuple[Floats, Floats] | None = None
+    """Times, and Λ(u)/Λ(τ) at each, where the fit has parameters for them."""
+    hidden: tuple[Floats, Floats] = field(default_factory=lambda: (np.ones(1), np.ones(1)))
+    """The values of the hidden factor, and the share of the population at each."""
+    cv: float | None = None
+    """The standard deviation of the hidden factor, whose mean is 1."""

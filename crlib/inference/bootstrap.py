@@ -1,19 +1,16 @@
 """The nonparametric bootstrap of Hwang and Chao (2002), section 2.1."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from tqdm import tqdm
 
 from crlib.arrays import Floats, Integers, Seed
 from crlib.data import CaptureData
 from crlib.data.covariates import Regressors
 from crlib.errors import NoEstimateError
-from crlib.estimators import conditional, dispatch
-from crlib.estimators.refitting import Refitter
+from crlib.estimators import dispatch
 from crlib.estimators.solution import Solution
 from crlib.inference.intervals import percentile_interval
 from crlib.models import Model
@@ -107,23 +104,13 @@ def resample(
     samples: int,
     rng: Seed,
     progress: bool,
+    hidden: str | None = None,
 ) -> Bootstrap:
     """Refit a model to resampled animals, a block of samples at a time."""
     data.require_records("The bootstrap")
     generator, order = np.random.default_rng(rng), canonical_order(data, regressors)
-    refit: Callable[[Floats], Floats]
-    if discrete or method == "conditional":
-        equations = conditional.equations_for(data, regressors, model, discrete=discrete)
-        block_size = min(
-            16 * equations.block_size(), math.ceil(_DRAWS_AT_ONCE / solution.population)
-        )
-        refit = Refitter(equations, solution.parameters)
-    else:
-        block_size = 1
-
-        def refit(weights: Floats) -> Floats:
-            return np.array([_refit_copies(data, row, model, method) for row in weights])
-
+    refit = dispatch.Request(model, discrete, method, hidden).refitter(data, regressors, solution)
+    block_size = min(refit.block_size, math.ceil(_DRAWS_AT_ONCE / solution.population))
     blocks = []
     with tqdm(total=samples, desc=f"Bootstrap {model.name}", disable=not progress) as bar:
         for done in range(0, samples, block_size):
@@ -138,17 +125,3 @@ def resample(
             "The data are too thin for this model."
         )
     return Bootstrap(estimates[usable], int((~usable).sum()), data.n_animals)
-
-
-def _refit_copies(data: CaptureData, weights: Floats, model: Model, method: str) -> float:
-    """Refit by full likelihood, which needs each drawn animal as a row of its own."""
-    if not weights.any():
-        return np.inf
-    records = data.records.repeat(weights.astype(np.int64))
-    animals = pd.RangeIndex(len(records.counts))
-    drawn = replace(data, records=records, animals=animals, covariates=pd.DataFrame(index=animals))
-    try:
-        regressors = Regressors.none(len(animals))
-        return dispatch.estimate(drawn, regressors, model, discrete=False, method=method).population
-    except NoEstimateError:
-        return np.inf

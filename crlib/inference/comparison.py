@@ -7,6 +7,7 @@ import pandas as pd
 
 from crlib.data import CaptureData
 from crlib.errors import DataError, EstimateWarning, NoEstimateError
+from crlib.estimators.hidden import DISTRIBUTIONS
 from crlib.inference.fitting import OCCASIONS_AS_TIMES, check_method, choose_time, fit_quietly
 from crlib.inference.result import Fit
 from crlib.models import MODELS, Model
@@ -67,11 +68,14 @@ def aic(fit: Fit) -> float | None:
         return None
     if fit.log_likelihood is None:
         try:
-            fit = fit_quietly(data, fit.model, time=fit.time, method="conditional")
+            fit = fit_quietly(
+                data, fit.model, time=fit.time, method="conditional", hidden=fit.hidden
+            )
         except NoEstimateError:
             return None
     rates = int(data.tau) if model.time and fit.time == "discrete" else 1
     parameters = rates + model.behaviour + len(fit.coefficients)
+    parameters += len(DISTRIBUTIONS[fit.hidden].starts[0])
     return None if fit.log_likelihood is None else 2 * (parameters - fit.log_likelihood)
 
 

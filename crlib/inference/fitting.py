@@ -10,7 +10,7 @@ from crlib.errors import DataError, EstimateWarning
 from crlib.estimators import dispatch
 from crlib.estimators.solution import Solution
 from crlib.inference.result import Fit
-from crlib.models import Model
+from crlib.models import HIDDEN, Model
 
 METHODS = ("full", "conditional", "integer")
 # Beyond this ratio of standard error to estimate, the normal approximation means little.
@@ -29,6 +29,7 @@ def fit(
     covariates: Sequence[str] | None = None,
     time: str | None = None,
     method: str | None = None,
+    hidden: str | None = None,
 ) -> Fit:
     """Estimate the size of a closed population under one model.
 
@@ -49,6 +50,10 @@ def fit(
         ``"conditional"`` equations (Hwang and Chao), the only choice with covariates; or
         ``"integer"``, the whole-number version of the full likelihood in continuous time.
         In discrete time the full and conditional estimates coincide.
+    hidden
+        Also allow for differences between animals that nobody recorded: a factor on each one's
+        intensity that is ``"gamma"``, ``"lognormal"`` or ``"two-class"``. It works with any model.
+        The likelihood is often skewed, so use ``interval(method="profile")``.
 
     Raises
     ------
@@ -68,7 +73,9 @@ def fit(
     >>> round(crlib.fit(crlib.datasets.house_mouse(), "Mth").population, 1)
     174.9
     """
-    result = fit_quietly(data, model, covariates=covariates, time=time, method=method)
+    result = fit_quietly(
+        data, model, covariates=covariates, time=time, method=method, hidden=hidden
+    )
     for text in result.warnings:
         warnings.warn(text, EstimateWarning, stacklevel=2)
     return result
@@ -81,11 +88,13 @@ def fit_quietly(
     covariates: Sequence[str] | None = None,
     time: str | None = None,
     method: str | None = None,
+    hidden: str | None = None,
 ) -> Fit:
     """Do what `fit` does, but leave the warnings in `Fit.warnings` without raising them."""
     time = choose_time(data, time)
     chosen, discrete = Model.named(model), time == "discrete"
     method = _choose_method(chosen, method, discrete=discrete)
+    _check_hidden(data, hidden, method, discrete=discrete)
     if chosen.behaviour:
         data.require_times(f"Model {chosen.name}")
     everyone, data = data.n_animals, data.survivors()
@@ -97,16 +106,19 @@ def fit_quietly(
         if not names:
             raise DataError(
                 f"{chosen.name} explains differences between animals by covariates, and there "
-                "are none. Add some, or choose a model without h."
+                "are none. Add some, or choose a model without h"
+                + (": hidden= needs no h." if hidden else ".")
             )
         regressors = Regressors.of(frame)
     elif covariates is not None and len(covariates):
         raise DataError(f"{chosen.name} takes no covariates. Choose a model with h to use them.")
     else:
         regressors = Regressors.none(data.n_animals)
-    solution = dispatch.estimate(data, regressors, chosen, discrete=discrete, method=method)
+    solution = dispatch.Request(chosen, discrete, method, hidden).solve(data, regressors)
     doubts = _doubts(data, chosen, solution, discrete=discrete) + removal_note(removed)
-    return Fit(chosen.name, time, method, data, names, doubts, regressors, solution, removed)
+    return Fit(
+        chosen.name, time, method, data, names, doubts, regressors, solution, removed, hidden
+    )
 
 
 def removal_note(removed: int) -> tuple[str, ...]:
@@ -139,6 +151,21 @@ def check_method(method: str | None) -> None:
     """Refuse a method that does not exist."""
     if method not in (None, *METHODS):
         raise DataError(f"method must be one of {', '.join(METHODS)}, not {method!r}.")
+
+
+def _check_hidden(data: CaptureData, hidden: str | None, method: str, *, discrete: bool) -> None:
+    if hidden is None:
+        return
+    if hidden not in HIDDEN:
+        raise DataError(f"hidden must be one of {', '.join(HIDDEN)}, not {hidden!r}.")
+    if method == "integer":
+        raise DataError(
+            'method="integer" cannot take hidden differences. Round the estimate instead.'
+        )
+    if data.kind == "occasions" and not discrete:
+        raise DataError(
+            'Treating occasions as times conceals hidden differences. Leave out time="continuous".'
+        )
 
 
 def _choose_method(model: Model, method: str | None, *, discrete: bool) -> str:

@@ -6,18 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from crlib.arrays import Floats, Seed
 from crlib.data import CaptureData
 from crlib.data.covariates import Regressors
-from crlib.data.validation import whole_number
-from crlib.errors import EstimateWarning
+from crlib.data.validation import numbers, whole_number
+from crlib.errors import DataError, EstimateWarning
 from crlib.estimators.baseline import nelson_aalen
-from crlib.estimators.discrete import DiscreteLikelihood
+from crlib.estimators.dispatch import Request
 from crlib.estimators.equations import truncated_mean
 from crlib.estimators.solution import Solution
 from crlib.inference.bootstrap import Bootstrap, resample
 from crlib.inference.intervals import log_interval, normal_quantile
+from crlib.inference.profile import FARTHEST_MULTIPLE, Profile
 from crlib.models import Model
 
 
@@ -41,6 +43,8 @@ class Fit:
         The text of every reason to doubt this estimate.
     removed
         How many animals died or were removed. They are included in N̂ and its limits.
+    hidden
+        The distribution of hidden differences, or None.
     """
 
     model: str
@@ -52,6 +56,7 @@ class Fit:
     _regressors: Regressors
     _solution: Solution
     removed: int = 0
+    hidden: str | None = None
 
     @property
     def population(self) -> float:
@@ -72,6 +77,19 @@ class Fit:
     def phi_se(self) -> float | None:
         """The standard error of φ̂; None without b, or with no recaptures."""
         return self._solution.phi_se
+
+    @property
+    def cv(self) -> float | None:
+        """The standard deviation of the hidden factor, whose mean is 1; None without one."""
+        return self._solution.cv
+
+    @property
+    def hidden_factors(self) -> pd.DataFrame:
+        """Each ``factor`` that the hidden differences take, with its ``share`` of the population.
+
+        For a gamma or log-normal factor the rows are the points used to average over it.
+        """
+        return pd.DataFrame(dict(zip(("factor", "share"), self._solution.hidden, strict=True)))
 
     @property
     def coefficients(self) -> pd.Series:
@@ -101,7 +119,10 @@ class Fit:
 
     @property
     def exposures(self) -> Floats:
-        """γ̂_i Λ̂(τ) for each animal seen. Its chance of being caught is 1 − exp(−exposure)."""
+        """γ̂_i Λ̂(τ) for each animal seen. Its chance of being caught is 1 − exp(−exposure).
+
+        With hidden differences, it is the exposure of an animal whose hidden factor is 1.
+        """
         return self._solution.exposures.copy()
 
     @property
@@ -117,9 +138,42 @@ class Fit:
         """The population size at any other root found for the same equations."""
         return tuple(root + self.removed for root in self._solution.other_roots)
 
-    def interval(self, level: float = 0.95) -> tuple[float, float]:
-        """Return the log-transformed interval for N. It never reaches below the animals seen."""
-        return log_interval(self.population, self.se, self.data.n_animals + self.removed, level)
+    def interval(self, level: float = 0.95, *, method: str = "log") -> tuple[float, float]:
+        """Return an interval for N. It never reaches below the animals seen.
+
+        Parameters
+        ----------
+        method
+            ``"log"`` treats the number missed as log-normal. ``"profile"`` keeps every N that a
+            likelihood ratio test would not reject. Where the data set no upper limit, its upper
+            end is ``math.inf``, with a warning.
+        """
+        if method == "log":
+            return log_interval(self.population, self.se, self.data.n_animals + self.removed, level)
+        if method != "profile":
+            raise DataError(f'method must be "log" or "profile", not {method!r}.')
+        lower, upper = (limit + self.removed for limit in self._profile().interval(level))
+        if math.isinf(upper):
+            text = (
+                f"The data set no upper limit on N under this model: {FARTHEST_MULTIPLE:,} times the "
+                f"animals seen is not ruled out. Report only that N is at least {lower:.0f}."
+            )
+            warnings.warn(text, EstimateWarning, stacklevel=2)
+        return lower, upper
+
+    def profile(self, sizes: ArrayLike) -> pd.Series:
+        """Return the highest log-likelihood at each of these sizes, less that at the peak."""
+        given, seen = numbers(np.atleast_1d(sizes), "sizes"), self.data.n_animals + self.removed
+        if given.min() < seen:
+            raise DataError(f"N cannot be {given.min():g}, below the {seen} animals seen.")
+        curve = self._profile()
+        heights = [curve(size - self.removed) for size in given]
+        return pd.Series(heights, index=pd.Index(given, name="population"), name="log-likelihood")
+
+    def _profile(self) -> Profile:
+        request = Request(Model(self.model), self.time == "discrete", self.method, self.hidden)
+        height = request.profile(self.data, self._regressors, self._solution)
+        return Profile(height, self.data.n_animals, self._solution.population)
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """Return each estimate with its standard error and interval.
@@ -135,6 +189,8 @@ class Fit:
             rows.append(("phi", self.phi, self.phi_se, self.phi / factor, self.phi * factor))
         elif self.phi is not None:
             rows.append(("phi", self.phi, None, None, None))
+        if self.cv is not None:
+            rows.append(("hidden cv", self.cv, None, None, None))
         linear = [*zip(self._regressors.names, self.coefficients, self.coefficient_se, strict=True)]
         if self.intercept is not None:
             linear.insert(0, ("intercept", self.intercept, self.intercept_se))
@@ -158,10 +214,8 @@ class Fit:
         if not model.time:
             levels = total * grid / data.tau
         else:
-            if self.time == "discrete":
-                equations = DiscreteLikelihood(data, self._regressors, model)
-                times = equations.occasions
-                steps = total * equations.shares(self._solution.parameters).cumsum()
+            if clock := self._solution.clock:
+                times, steps = clock[0], total * clock[1]
             else:
                 conditional = self.method == "conditional"
                 size = self._solution.population
@@ -194,6 +248,7 @@ class Fit:
             samples=whole_number(samples, "The number of samples", least=2, most=10_000_000),
             rng=rng,
             progress=progress,
+            hidden=self.hidden,
         )
         for text in result.warnings:
             warnings.warn(text, EstimateWarning, stacklevel=2)
@@ -204,7 +259,8 @@ class Fit:
 
     def __repr__(self) -> str:
         lower, upper = self.interval()
+        model = self.model + f" with {self.hidden} hidden differences" * bool(self.hidden)
         return (
-            f"Fit({self.model}, {self.time} time: population {self.population:.1f}, "
+            f"Fit({model}, {self.time} time: population {self.population:.1f}, "
             f"se {self.se:.1f}, 95% interval {lower:.1f} to {upper:.1f})"
         )

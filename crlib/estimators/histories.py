@@ -1,0 +1,137 @@
+"""A study cut into steps of constant intensity, with animals of equal record pooled."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from crlib.arrays import Floats, Integers
+from crlib.data import CaptureData
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Where each capture falls among the steps of a study."""
+
+    ends: Floats
+    """The time at which each step ends."""
+    step: Integers
+    """Per capture: its step."""
+    elapsed: Floats
+    """Per capture: how much of that step had passed. On an occasion it is all of it."""
+
+    @classmethod
+    def whole(cls, data: CaptureData) -> "Steps":
+        """Return one step for times and counts, and one step an occasion for occasions."""
+        time = data.records.time
+        if data.kind == "occasions":
+            return cls(np.arange(1, data.tau + 1), time.astype(np.int64) - 1, np.ones(len(time)))
+        return cls(np.array([data.tau]), np.zeros(len(time), dtype=np.int64), time / data.tau)
+
+    @classmethod
+    def between(cls, data: CaptureData, ends: Floats) -> "Steps":
+        """Cut capture times at `ends`, and spread the captures of a step evenly across it.
+
+        Only their order is kept, so nights, pauses and rounding within a step do no harm.
+        """
+        # Rounding keeps a capture on a boundary in its step whatever the time unit.
+        time, edges = (np.round(x / data.tau, 12) for x in (data.records.time, ends))
+        step, in_order = np.searchsorted(edges, time), np.sort(time)
+        rank = (np.searchsorted(in_order, time) + np.searchsorted(in_order, time, "right")) / 2
+        sizes = np.bincount(step, minlength=len(ends))
+        return cls(ends, step, (rank - (sizes.cumsum() - sizes)[step]) / sizes[step])
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """The distinct records of a study, one to a row, in an order that the file's has no part in.
+
+    A *cell* is a group of equal covariates on one step, either unmarked or marked.
+    """
+
+    copies: Floats
+    """Per row: how many animals have this record."""
+    counts: Integers
+    """Per row: the captures of one of them."""
+    group: Integers
+    """Per row: its row of `z`."""
+    z: Floats
+    first_step: Integers
+    first_elapsed: Floats
+    captures: Floats
+    """Per step: the captures of all animals."""
+    cells: Integers
+    """For occasions: the group, step and mark of each cell with a capture, as three rows."""
+    caught: sparse.csr_array
+    """For occasions: 1 where a row was caught in a cell."""
+
+    @classmethod
+    def of(cls, data: CaptureData, z: Floats, steps: Steps, *, timed: bool = True) -> "Histories":
+        """Pool the animals. Without `timed`, when an animal was first caught is forgotten."""
+        records, size, columns = data.records, data.n_animals, len(steps.ends)
+        leaders, group = _distinct(z)
+        is_first = records.time == records.first_times[records.animal] if len(steps.step) else []
+        first_step, first_elapsed = np.zeros(size, dtype=np.int64), np.ones(size)
+        discrete = data.kind == "occasions"
+        if timed or discrete:
+            first_step[records.animal[is_first]] = steps.step[is_first]
+            first_elapsed[records.animal[is_first]] = steps.elapsed[is_first]
+        keys = [records.counts, first_step, first_elapsed, group]
+        if discrete:
+            # Each 50 occasions of a history are the binary digits of one exact number.
+            words = np.zeros((1 + columns // 50, size))
+            np.add.at(words, (steps.step // 50, records.animal), 2.0 ** (steps.step % 50))
+            keys[3:3] = words
+        rows, kind = _distinct(np.column_stack(keys))
+        kept = np.flatnonzero(np.isin(records.animal, rows)) if discrete else np.empty(0, int)
+        animal, marked = records.animal[kept], ~np.asarray(is_first, dtype=bool)[kept]
+        places = np.column_stack([group[animal], steps.step[kept], marked])
+        cells, cell = _distinct(places)
+        caught = sparse.csr_array(
+            (np.ones(len(cell)), (kind[animal], cell)), (len(rows), len(cells))
+        )
+        captures = np.bincount(steps.step) if columns > 1 else np.array([data.n_captures])
+        return cls(
+            np.bincount(kind).astype(np.float64),
+            records.counts[rows],
+            group[rows],
+            z[leaders],
+            first_step[rows],
+            first_elapsed[rows],
+            np.pad(captures, (0, columns - len(captures))).astype(np.float64),
+            places[cells].T,
+            caught,
+        )
+
+    def thinned(self, most: int) -> "Histories":
+        """Return at most this many rows, evenly spaced among the animals and weighted to match."""
+        if len(self.copies) <= most:
+            return self
+        spacing = self.copies.sum() / most
+        picks = np.searchsorted(self.copies.cumsum(), spacing * (np.arange(most) + 0.5))
+        rows, hits = np.unique(picks, return_counts=True)
+        groups, group = np.unique(self.group[rows], return_inverse=True)
+        used = np.unique(self.caught[rows].indices)
+        cells = self.cells[:, used]
+        cells[0] = np.searchsorted(groups, cells[0])
+        return replace(
+            self,
+            copies=hits * spacing,
+            counts=self.counts[rows],
+            group=group,
+            z=self.z[groups],
+            first_step=self.first_step[rows],
+            first_elapsed=self.first_elapsed[rows],
+            cells=cells,
+            caught=self.caught[rows][:, used],
+        )
+
+
+def _distinct(table: np.ndarray) -> tuple[Integers, Integers]:
+    """Return one row number for each distinct row, in sorted order, and each row's place there."""
+    order = np.lexsort(table.T[::-1])
+    is_new = np.ones(len(table), dtype=bool)
+    is_new[1:] = (table[order[1:]] != table[order[:-1]]).any(axis=1)
+    place = np.empty(len(table), dtype=np.int64)
+    place[order] = is_new.cumsum() - 1
+    return order[is_new], place
