@@ -1,6 +1,7 @@
 """Estimate the size of a closed population from when its members are caught."""
 
 from crlib import datasets, diagnostics, linking, selfmarking
+from crlib.averaging import ModelAverage, estimate
 from crlib.data import CaptureData
 from crlib.errors import DataError, DataWarning, EstimateWarning, NoEstimateError
 from crlib.inference.bootstrap import Bootstrap
@@ -23,11 +24,13 @@ __all__ = [
     "EstimateWarning",
     "Estimator",
     "Fit",
+    "ModelAverage",
     "NoEstimateError",
     "Study",
     "compare",
     "datasets",
     "diagnostics",
+    "estimate",
     "fit",
     "linking",
     "read",

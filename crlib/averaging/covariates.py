@@ -1,0 +1,69 @@
+"""Covariates as `estimate` uses them: on one scale, with gaps filled so that every animal counts."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from crlib.arrays import Floats
+from crlib.averaging import priors
+from crlib.data import CaptureData
+from crlib.data.covariates import MAX_COLUMNS, encode
+from crlib.errors import DataError
+
+
+class Covariates(NamedTuple):
+    """A column of ones, then one centred column per coefficient."""
+
+    matrix: Floats
+    used: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def prepare(data: CaptureData, names: Sequence[str] | None) -> Covariates:
+    """Encode the covariates. An unusable one is set aside, or refused if it was asked for."""
+    columns, used, notes = [np.ones(data.n_animals)], [], []
+    frame = data.select_covariates(names)
+    for name in sorted(frame):
+        values = frame[name]
+        known = (values.notna() & ~values.isin([np.inf, -np.inf])).to_numpy()
+        try:
+            encoded = _encode_known(values[known], asked=names is not None)
+            if len(columns) + len(encoded) > MAX_COLUMNS:
+                raise DataError(
+                    f"Covariate {name} would make more than {MAX_COLUMNS} coefficients."
+                )
+        except DataError as error:
+            if names is not None:
+                raise
+            notes.append(f"{error} It was not used.")
+            continue
+        used.append(name)
+        for column in encoded:
+            # A gap gets the average. A class for "unknown" would be mostly animals caught once,
+            # which had the fewest chances to be measured, and would inflate N.
+            columns.append(np.zeros(data.n_animals))
+            columns[-1][known] = column
+        if not known.all():
+            notes.append(
+                f"Covariate {name} is missing for {(~known).sum()} of {data.n_animals} animals. They "
+                "still count, and are given the average of the others."
+            )
+    return Covariates(np.column_stack(columns), tuple(used), tuple(notes))
+
+
+def _encode_known(values: pd.Series, *, asked: bool) -> list[Floats]:
+    levels = values.nunique()
+    if levels < 2:
+        raise DataError(f"Covariate {values.name} does not differ between the animals.")
+    columns = list(encode(values.to_frame()).values())
+    if len(columns) >= priors.MOST_LEVELS and not asked:
+        raise DataError(f"Covariate {values.name} has {levels} categories.")
+    if len(columns) > 1:  # Every level gets a column, so that none is singled out as the base.
+        return [(x - x.mean()) / np.sqrt(2) for x in (1 - np.sum(columns, axis=0), *columns)]
+    centred = columns[0] - columns[0].mean()
+    if levels == 2:
+        return [centred / np.ptp(centred)]
+    reach, grain = priors.COVARIATE_REACH, priors.COVARIATE_GRAIN
+    return [np.round((centred / centred.std()).clip(-reach, reach) / grain) * grain / 2]
