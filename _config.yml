@@ -40,6 +40,10 @@ sphinx:
       - sphinx.ext.viewcode
       - sphinx-mathjax-offline
       - book_site
+    # These start first. The build's log gives each notebook's time.
+    slowest_notebooks:
+      - covariates/simulation-study
+      - likelihood/simulation-study
     language: en
     html_context: {default_mode: auto}
     html_show_copyright: false

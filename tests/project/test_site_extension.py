@@ -10,6 +10,7 @@ from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from book_site.execution import fingerprint
+from book_site.prefetch import longest_first
 from pages import BOOK, ROOT
 from tidy import tidied
 
@@ -103,6 +104,7 @@ def book(tmp_path_factory):
     write_book(root)
     result = build(root, "-W")
     assert result.returncode == 0, result.stderr
+    (root / "build.log").write_text(result.stdout)
     return root
 
 
@@ -158,12 +160,30 @@ def test_a_question_in_an_optional_section_has_its_answer_folded(book):
 def test_rows_reach_their_page_and_link_back(book, page, items):
     filled = article(book, f"reference/{page}")
     assert "JupyterLab" not in filled.text
-    links = filled.select(".ledger-row a")
-    assert [link.text for link in links] == items
+    links = filled.select(".ledger-row a, .findings-minor a")
+    assert [link.text.removeprefix("LC, ") for link in links] == items
     for link in links:
         path, anchor = link["href"].split("#")
         assert path == "../chapter.html"
         assert link.text in article(book, "chapter").find(id=anchor).text
+
+
+def test_chapters_are_numbered_and_reference_pages_are_not(book):
+    assert article(book, "covariates/trap-happy").h1.text.startswith("1. Trap-happy?")
+    assert article(book, "reference/errata").h1.text.startswith("Errata")
+
+
+def test_notebooks_run_before_any_page_is_read(book):
+    log = (book / "build.log").read_text()
+    assert "book/chapter: ran in" in log
+    assert "Executing notebook" not in log
+
+
+def test_slow_notebooks_start_first_and_then_long_ones(tmp_path):
+    paths = [tmp_path / f"{name}.ipynb" for name in ("short", "long", "slow")]
+    for path, size in zip(paths, (2, 3, 1), strict=True):
+        path.write_text("x" * size)
+    assert longest_first(paths, [f"{tmp_path.name}/slow"]) == paths[::-1]
 
 
 def test_a_chapter_runs_once_and_again_only_when_its_inputs_change(book, tmp_path):

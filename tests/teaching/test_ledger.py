@@ -8,7 +8,12 @@ import sympy
 from crlib import DataError
 from crlib.estimators import asymptotic
 from crlib.teaching import Ledger
-from crlib.teaching.ledger_pages import errata_markdown, ledger_markdown, saved_chapters
+from crlib.teaching.ledger_pages import (
+    equations_markdown,
+    errata_markdown,
+    ledger_markdown,
+    saved_chapters,
+)
 from crlib.teaching.ledger_rows import Row, grouped_html
 
 pytestmark = pytest.mark.usefixtures("shown")
@@ -107,7 +112,7 @@ def test_text_stays_text_and_anchors_are_distinct(shown):
 def test_pages_are_made_from_the_outputs_of_saved_chapters(shown, tmp_path):
     ledger = Ledger("CARE-3")
     ledger.exact("Mt", printed="172.198", ours=172.1981)
-    ledger.exact("Mtbh", printed="206.009", ours=210.8, why="Not a root.")
+    ledger.exact("Mtbh", printed="206.009", ours=210.8, why="Not a root.", grade="minor")
     ledger.unchecked("Example 1", printed="a table", why="No file.")
     cells = [
         {"metadata": {}, "outputs": shown},
@@ -118,7 +123,7 @@ def test_pages_are_made_from_the_outputs_of_saved_chapters(shown, tmp_path):
 
     chapters = saved_chapters(tmp_path)
     assert chapters == {"../part/mice.ipynb": ledger.rows}
-    assert "| The CARE-3 guide | 1 | 1 | 1 |" in ledger_markdown(chapters)
+    assert "| The CARE-3 guide | 1 | 0 | 1 | 1 | 1 |" in ledger_markdown(chapters)
     errata = errata_markdown(chapters)
     assert f"../part/mice.ipynb#{ledger.rows[1].anchor}" in errata
     assert "Not a root." in errata
@@ -161,3 +166,32 @@ def test_a_gathered_row_needs_a_grade_and_a_name_of_its_own(monkeypatch):
     monkeypatch.delenv("CRLIB_STRICT")
     ledger.exact("Root", printed="2", ours=3)
     assert [row.verdict for row in ledger.rows] == ["differs"]
+
+
+def test_errata_come_in_order_of_weight_and_a_finding_is_counted_once():
+    def row(item, grade, finding=""):
+        return Row("HC", item, "1", "2", "", "differs", f"Why {item}.", item, grade, finding)
+
+    weak = Row("HC", "e", "small", "0.1", "", "reproduced", "", "e", post_hoc=True)
+    chapters = {
+        "one": [row("a", "none"), row("b", "minor", "root"), row("c", "minor")],
+        "two": [row("d", "major", "root"), weak],
+    }
+    _, major, minor, none = errata_markdown(chapters).split("## ")
+    assert [part.count("<li>") for part in (major, minor, none)] == [1, 1, 1]
+    assert "Why d." in major
+    assert "one#b" in major
+    assert "Why c." in minor
+    assert "errata" not in none.lower()
+    assert "| **All** | 0 | 1 | 4 | 0 | 2 |" in ledger_markdown(chapters)
+
+
+def test_equations_without_a_check_are_named(tmp_path):
+    (tmp_path / "part").mkdir()
+    (tmp_path / "part" / "page.md").write_text("# Title\n" + r"$$a \tag{1}$$ $$b \tag{2.10}$$")
+    folder = tmp_path / "reference" / "unchecked-equations"
+    folder.mkdir(parents=True)
+    (folder / "part.csv").write_text("chapter,equation,reason\npart/page,2.10,A limit.\n")
+    text = equations_markdown(tmp_path)
+    assert "2 numbered equations, 1 are" in text
+    assert "[Title](../part/page.md), equation (2.10): A limit." in text

@@ -3,11 +3,11 @@
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
-from book_site import assets, cells, closing, execution, ledger, prose
+from book_site import assets, cells, closing, execution, ledger, numbering, prefetch, prose
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
-    for part in (execution, assets, cells, prose, ledger, closing):
+    for part in (execution, prefetch, assets, numbering, cells, prose, ledger, closing):
         part.connect(app)
     # The ledger pages are read after the chapters whose rows they show.
     return {"env_version": 1, "parallel_read_safe": False, "parallel_write_safe": True}

@@ -3,8 +3,10 @@
 import json
 import re
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
+import nbformat
 from sphinx.application import Sphinx
 
 Cell = dict[str, Any]
@@ -53,6 +55,11 @@ def dressed(text: str) -> str:
         elif "hide-cell" in tags(cell):
             label(cell, "the comparison with the paper")
     return json.dumps(notebook | {"cells": cells})
+
+
+def as_built(path: Path) -> nbformat.NotebookNode:
+    """Read a notebook with the tags that the site gives it, which are part of the cache's key."""
+    return nbformat.reads(dressed(path.read_text("utf-8")), as_version=4)
 
 
 def dress_cells(app: Sphinx, docname: str, source: list[str]) -> None:

@@ -1,25 +1,26 @@
 """Fill the ledger and errata pages with the rows that the chapters recorded in this build.
 
 Each of the two pages has a passage between ``<!-- ledger -->`` and ``<!-- /ledger -->``. It is
-what a reader sees in JupyterLab, and the site shows the rows in its place.
+what a reader sees in JupyterLab, and the site shows the rows in its place. The numbered
+equations without a check go between ``<!-- equations -->`` and ``<!-- /equations -->``.
 """
 
 import json
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
-import nbformat
 from jupyter_cache import get_cache
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
-from book_site.cells import dressed
-from crlib.teaching.ledger_pages import errata_markdown, ledger_markdown
+from book_site.cells import as_built
+from book_site.numbering import in_reading_order
+from crlib.teaching.ledger_pages import equations_markdown, errata_markdown, ledger_markdown
 from crlib.teaching.ledger_rows import Row, rows_in
 
 PAGES = {"book/reference/ledger": ledger_markdown, "book/reference/errata": errata_markdown}
 PASSAGE = re.compile(r"<!-- ledger -->.*?<!-- /ledger -->", re.DOTALL)
+EQUATIONS = re.compile(r"<!-- equations -->.*?<!-- /equations -->", re.DOTALL)
 
 
 def read_last(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
@@ -29,23 +30,16 @@ def read_last(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
         docnames[:] = chapters + [name for name in PAGES if name in env.found_docs]
 
 
-def in_reading_order(app: Sphinx, name: str) -> Iterator[str]:
-    yield re.sub(r"\.(ipynb|md)$", "", name)
-    for child in app.config.external_site_map[name].child_files():
-        yield from in_reading_order(app, child)
-
-
 def recorded_rows(app: Sphinx, page: str) -> dict[str, list[Row]]:
     """Take each chapter's rows from the outputs that its own page shows."""
     cache = get_cache(app.config.nb_execution_cache_path)
     chapters = {}
-    for name in in_reading_order(app, app.config.external_site_map.root.docname):
+    for name in in_reading_order(app):
         path = Path(app.env.doc2path(name))
         execution = app.env.nb_metadata.get(name, {}).get("exec_data")
         if name in PAGES or not execution or not execution["succeeded"]:
             continue
-        source = nbformat.reads(dressed(path.read_text("utf-8")), as_version=4)
-        _, executed = cache.merge_match_into_notebook(source)
+        _, executed = cache.merge_match_into_notebook(as_built(path))
         chapters[app.builder.get_relative_uri(page, name)] = rows_in(executed)
     return chapters
 
@@ -57,9 +51,11 @@ def fill(app: Sphinx, docname: str, source: list[str]) -> None:
     if str(app.env.doc2path(docname)).endswith(".md"):
         source[0] = PASSAGE.sub(lambda _: rows, source[0])
         return
+    equations = equations_markdown(Path(app.srcdir) / "book")
     notebook = json.loads(source[0])
     for cell in notebook["cells"]:
-        cell["source"] = PASSAGE.sub(lambda _: rows, "".join(cell["source"]))
+        text = PASSAGE.sub(lambda _: rows, "".join(cell["source"]))
+        cell["source"] = EQUATIONS.sub(lambda _: equations, text)
     source[0] = json.dumps(notebook)
 
 
