@@ -1,6 +1,7 @@
 """Make the students' copy of the book as a zip: python book/_tools/course.py [--out FILE]
 
-It holds the notebooks without their solutions, the files beside them, and a wheel of crlib.
+It holds the notebooks without their solutions and audits, the files beside them, and a wheel of
+crlib. Code that is folded in the book goes into a folder called support.
 """
 
 import argparse
@@ -13,7 +14,7 @@ from pathlib import Path
 import nbformat
 
 from pages import BOOK, ROOT, SUFFIXES, source_files
-from student_pages import student_notebook
+from student_pages import places, student_notebook
 
 NAME = "capture-recapture-course"
 WITHHELD = {BOOK / "practice" / "instructors.md", BOOK / "references.bib"}
@@ -35,17 +36,21 @@ def build_wheel(folder: Path) -> Path:
 
 def write_course(folder: Path) -> None:
     """Fill a new folder with what a student is handed."""
-    files = [path for path in source_files() if path not in WITHHELD]
-    for path in files:
-        target = folder / path.relative_to(BOOK)
+    handed_out = places([path for path in source_files() if path not in WITHHELD])
+    for path, place in handed_out.items():
+        target = folder / place
         target.parent.mkdir(parents=True, exist_ok=True)
         if path.suffix in SUFFIXES:
-            nbformat.write(student_notebook(path, files), target.with_suffix(".ipynb"))
+            notebook, support = student_notebook(path, handed_out)
+            nbformat.write(notebook, target)
+            for name, text in support.items():
+                (target.parent / name).parent.mkdir(parents=True, exist_ok=True)
+                (target.parent / name).write_text(text, encoding="utf-8")
         else:
             shutil.copy(path, target)
 
     wheel = build_wheel(folder)
-    # The book's versions give the book's random numbers, and so its ledger verdicts.
+    # The book's versions give the book's random numbers, which its text describes.
     shutil.copy(ROOT / "requirements.txt", folder / "versions.txt")
     shutil.copy(ROOT / "LICENSE", folder)
     shutil.copytree(ROOT / "LICENSES", folder / "LICENSES")

@@ -1,9 +1,12 @@
 """Find the book's pages, and the parts of a page."""
 
+from functools import cache
 from pathlib import Path
 
 import nbformat
 from sphinx_external_toc.parsing import parse_toc_yaml
+
+from crlib.teaching.chapters import chapter_numbers
 
 ROOT = Path(__file__).resolve().parents[2]
 BOOK = ROOT / "book"
@@ -35,6 +38,13 @@ def toc_pages() -> list[Path]:
         candidates = [(ROOT / name).with_suffix(suffix) for suffix in SUFFIXES]
         found.append(next((path for path in candidates if path.exists()), candidates[0]))
     return found
+
+
+@cache
+def numbered_pages() -> dict[Path, int]:
+    """Give each chapter's number."""
+    pages = {page.relative_to(ROOT).with_suffix("").as_posix(): page for page in toc_pages()}
+    return {pages[name]: number for name, number in chapter_numbers(pages).items()}
 
 
 def markdown_of(page: Path) -> str:

@@ -1,25 +1,59 @@
 """Turn a page of the book into a notebook for students."""
 
+import posixpath
 import re
-from collections.abc import Collection
-from pathlib import Path
+from collections.abc import Collection, Mapping
+from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
 import nbformat
 from myst_parser.mdit_to_docutils.base import default_slugify
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from pages import CLOSING, Cells, markdown_of, split_at_closing, tags
+from crlib.teaching.chapters import with_number
+from pages import (
+    BOOK,
+    CLOSING,
+    SUFFIXES,
+    Cells,
+    markdown_of,
+    numbered_pages,
+    split_at_closing,
+    tags,
+)
 from plain_markdown import without_directives
+from support_files import moved_out
 from tidy import tidied
 
 ANSWER_SPACE = "*Your answer: double-click here to write it.*"
 IN_PLACE_OF_CLOSING = f"## {CLOSING}\n\nThe comparisons with the paper are on the book's website."
 LOCAL_LINK = re.compile(r"\[([^\[\]]+)\]\((?!\))([\w./-]+\.\w+)?(?:#([^)\s]+))?\)")
+QUOTED_PATH = re.compile(r'(?<=")\.\./[\w./-]+(?=")')
+
+Places = Mapping[Path, PurePosixPath]
 
 
-def student_notebook(page: Path, handed_out: Collection[Path]) -> nbformat.NotebookNode:
-    """Give the students' copy of a page.
+def places(files: Collection[Path]) -> dict[Path, PurePosixPath]:
+    """Say where each file goes in the zip, under names that sort in the book's order."""
+    numbers = numbered_pages()
+    found = {}
+    for path in files:
+        place = PurePosixPath(path.relative_to(BOOK).as_posix())
+        if path.suffix in SUFFIXES:
+            place = place.with_suffix(".ipynb")
+        if path in numbers:
+            place = place.with_name(f"{numbers[path]:02}-{place.name}")
+        top, *rest = place.parts
+        if inside := [number for page, number in numbers.items() if page.parent == BOOK / top]:
+            top = f"{min(inside):02}-{max(inside):02}-{top}"
+        found[path] = PurePosixPath(top, *rest)
+    return found
+
+
+def student_notebook(
+    page: Path, handed_out: Places
+) -> tuple[nbformat.NotebookNode, dict[str, str]]:
+    """Give the students' copy of a page, and the files that hold its folded code.
 
     Markdown pages become notebooks too, because JupyterLab opens a .md file as raw text.
     """
@@ -28,9 +62,12 @@ def student_notebook(page: Path, handed_out: Collection[Path]) -> nbformat.Noteb
         cells = [new_markdown_cell(section.strip()) for section in sections]
     else:
         cells = student_cells(nbformat.read(page, as_version=4).cells)
+    if number := numbered_pages().get(page):
+        cells[0].source = with_number(cells[0].source, number)
     for cell in cells:
         cell.source = relinked(cell.source, page, handed_out)
-    return tidied(new_notebook(cells=cells))
+    cells, files = moved_out(cells, f"support/{page.stem}")
+    return tidied(new_notebook(cells=cells)), files
 
 
 def student_cells(cells: Cells) -> Cells:
@@ -54,8 +91,12 @@ def without_solutions(cells: Cells) -> Cells:
     return kept
 
 
-def relinked(text: str, page: Path, handed_out: Collection[Path]) -> str:
-    """Point links at the notebooks. A link to a file that is not handed out becomes its text."""
+def relinked(text: str, page: Path, handed_out: Places) -> str:
+    """Point links and paths into the zip. A link to a file that is not there becomes its text."""
+
+    def moved(name: str) -> str:
+        place = handed_out.get((page.parent / name).resolve())
+        return posixpath.relpath(place, handed_out[page].parent) if place else name
 
     def replace(link: re.Match[str]) -> str:
         label, name, slug = link.groups("")
@@ -64,10 +105,9 @@ def relinked(text: str, page: Path, handed_out: Collection[Path]) -> str:
             return link[0]  # Such as the Python expression rates[key](self.tau).
         if target not in handed_out:
             return label
-        name = re.sub(r"\.md$", ".ipynb", name)
-        return f"[{label}]({name}{lab_fragment(target, slug) if slug else ''})"
+        return f"[{label}]({moved(name)}{lab_fragment(target, slug) if slug else ''})"
 
-    return LOCAL_LINK.sub(replace, text)
+    return QUOTED_PATH.sub(lambda path: moved(path[0]), LOCAL_LINK.sub(replace, text))
 
 
 def lab_fragment(page: Path, slug: str) -> str:

@@ -39,7 +39,7 @@ def tinker(cells: Cells) -> list[str]:
 def first_parameter(source: str) -> ast.Constant | None:
     """Find the first number that is given a name, or is passed to a function of crlib."""
     values: list[ast.expr] = []
-    tree = ast.parse(source)
+    tree = ast.parse(re.sub(r"(?m)^%", "#", source))
     for statement in tree.body:
         if isinstance(statement, ast.FunctionDef):
             continue
@@ -100,7 +100,7 @@ def faults_for_students(cells: Cells) -> Iterator[str]:
     """Report the same, and any check that does not notice a blank."""
     yield from faults_in_outputs(cells)
     for cell in cells:
-        if "check" in tags(cell):
+        if {"check", "runs-check"} & set(tags(cell)):
             outcomes = {out.get("metadata", {}).get("crlib_check") for out in cell.outputs} - {None}
             if not outcomes or "passed" in outcomes:
                 yield f"This check passes on a blank, or says nothing:\n{cell.source[:300]}"

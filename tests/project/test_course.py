@@ -11,21 +11,28 @@ import sys
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
-from nbformat.v4 import new_code_cell
+from nbformat.v4 import new_code_cell, new_notebook
 
 from course import NAME, WITHHELD, build_zip
-from pages import BOOK, SUFFIXES, source_files
+from pages import (
+    BOOK,
+    ROOT,
+    SUFFIXES,
+    is_visible,
+    numbered_pages,
+    source_files,
+    split_at_closing,
+    tags,
+)
 from plain_markdown import without_directives
-from student_pages import relinked
+from student_pages import places, relinked
+from support_files import moved_out
+from tinkering import faults_for_students, run, tinker
 
 FILES = [path for path in source_files() if path not in WITHHELD]
+PLACES = places(FILES)
 PAGES = [path for path in FILES if path.suffix in SUFFIXES]
 NOTEBOOKS = [path for path in FILES if path.suffix == ".ipynb"]
-
-# Students are invited to lower the trial count.
-FEW_TRIALS = 20
-TRIAL_COUNT = re.compile(r"(?m)^(\w*TRIALS = )([\d_]+)\b")
 
 
 def each(pages):
@@ -51,88 +58,120 @@ def student_environment(course):
 
 
 def handed_out(course, page):
-    return nbformat.read(course / page.relative_to(BOOK).with_suffix(".ipynb"), as_version=4)
+    return nbformat.read(course / PLACES[page], as_version=4)
 
 
-def has_tag(cell, tag):
-    return tag in cell.metadata.get("tags", [])
+def support_of(course, page):
+    files = (course / PLACES[page]).parent.glob(f"support/{page.stem}/*.py")
+    return "\n".join(path.read_text("utf-8") for path in files)
 
 
 def test_the_zip_holds_the_data_files_and_says_how_to_install_its_wheel(course):
     (wheel,) = course.glob("*.whl")
     assert wheel.name in (course / "README.txt").read_text("utf-8")
     for path in set(FILES) - set(PAGES):
-        assert (course / path.relative_to(BOOK)).read_bytes() == path.read_bytes()
-    assert not list(course.rglob("instructors.*"))
+        assert (course / PLACES[path]).read_bytes() == path.read_bytes()
+    assert not list(course.rglob("*instructors.*"))
+
+
+def test_chapters_sort_in_the_order_of_their_numbers(course):
+    chapters = sorted(course.glob("[0-9]*/*.ipynb"))
+    numbers = [number for page, number in numbered_pages().items() if page in PAGES]
+    for number, path in zip(numbers, chapters, strict=True):
+        assert path.name.startswith(f"{number:02}-")
+        assert nbformat.read(path, as_version=4).cells[0].source.startswith(f"# {number}. ")
+
+
+@pytest.mark.site
+def test_the_site_has_the_same_titles_and_numbers(course):
+    for page in numbered_pages():
+        built = ROOT / "_build" / "html" / page.relative_to(ROOT).with_suffix(".html")
+        if not built.exists():
+            pytest.skip("The site is not built: run `make book`")
+        on_site = re.search(r"<title>(\d+)\. ", built.read_text("utf-8"))
+        assert handed_out(course, page).cells[0].source.startswith(f"# {on_site[1]}. ")
 
 
 @each(NOTEBOOKS)
-def test_no_solution_leaks_and_nothing_else_is_lost(course, page):
-    original, student = nbformat.read(page, as_version=4).cells, handed_out(course, page).cells
-    assert not any(has_tag(cell, "solution") or cell.get("outputs") for cell in student)
-    text = "\n".join(cell.source for cell in student)
+def test_solutions_and_audits_are_gone_and_nothing_else_is_lost(course, page):
+    story, closing = split_at_closing(nbformat.read(page, as_version=4).cells)
+    student = handed_out(course, page).cells
+    assert all(is_visible(cell) and not cell.get("outputs") for cell in student)
+    in_notebook = "\n".join(cell.source for cell in student)
+    text = in_notebook + support_of(course, page).replace("_value = ", "")
     assert "**Solution" not in text
-    for cell in original:
-        is_there = relinked(cell.source, page, FILES) in text
-        if not has_tag(cell, "solution"):
-            assert is_there, cell.source
-        elif (
-            len(cell.source) > 40
-        ):  # A line as short as `fit.summary()` may well be in the chapter.
-            assert not is_there, cell.source
+    for cell in story[1:]:
+        source = relinked(cell.source, page, PLACES)
+        if not {"solution", "audit"} & set(tags(cell)):
+            assert source in (in_notebook if is_visible(cell) else text), source
+        # A line as short as `fit.summary()` may well be in the chapter too.
+        if not is_visible(cell) and len(source) > 40:
+            assert source not in in_notebook, source
+    assert not closing or "Ledger(" not in text
 
 
 @each(PAGES)
 def test_page_reads_in_plain_jupyterlab(course, page):
-    folder = (course / page.relative_to(BOOK)).parent
-    for cell in handed_out(course, page).cells:
+    cells = handed_out(course, page).cells
+    for cell in cells:
         if cell.cell_type == "markdown":
             myst = re.search(r"(?m)^\s*(```+|:::+)\{|\{[a-z:-]+\}`|^\(\S+\)=$", cell.source)
             assert not myst, f"Only Sphinx understands {myst[0]}"
-        for link in re.findall(r"\]\(([\w./-]+\.(?:ipynb|md|csv|png|xlsx|py))[#)]", cell.source):
-            assert (folder / link).exists(), link
-            assert not link.endswith(".md"), "JupyterLab would open this as raw text."
+    text = "\n".join(cell.source for cell in cells) + support_of(course, page)
+    for link in re.findall(r"\]\(([\w./-]+\.(?:ipynb|md|csv|png|xlsx|py))[#)]", text):
+        assert ((course / PLACES[page]).parent / link).exists(), link
+        assert not link.endswith(".md"), "JupyterLab would open this as raw text."
 
 
 @pytest.mark.slow
 @each(NOTEBOOKS)
-def test_notebook_runs_as_handed_out_and_no_check_passes(course, student_environment, page):
-    assert_runs_quietly(handed_out(course, page), course, student_environment, page)
+def test_notebook_runs_after_tinkering_and_no_check_passes(course, student_environment, page):
+    """The build and nbval run the same cells with the book's own numbers."""
+    notebook = handed_out(course, page)
+    changes = tinker(notebook.cells)
+    assert changes or page not in numbered_pages(), "There is no visible number to change."
+    notebook.cells.append(new_code_cell("import crlib; print(crlib.__file__)"))
+    run(notebook, (course / PLACES[page]).parent, student_environment)
+    assert notebook.cells[-1].outputs[0].text.startswith(student_environment["PYTHONPATH"])
+    assert list(faults_for_students(notebook.cells)) == [], changes
 
 
 @pytest.mark.slow
-@each([page for page in NOTEBOOKS if "TRIALS = " in page.read_text("utf-8")])
-def test_notebook_runs_with_fewer_trials(course, student_environment, page):
-    notebook, lowered = handed_out(course, page), 0
-    for cell in notebook.cells:
-        cell.source, found = TRIAL_COUNT.subn(
-            lambda line: f"{line[1]}{min(int(line[2]), FEW_TRIALS)}", cell.source
-        )
-        lowered += found
-    assert lowered
-    assert_runs_quietly(notebook, course, student_environment, page)
+def test_moved_code_shares_variables_shows_its_value_and_reports_its_errors(tmp_path):
+    def folded(source):
+        return new_code_cell(source, metadata={"tags": ["hide-input"]})
+
+    sources = [
+        new_code_cell("size = 10"),
+        folded("twice = 2 * size\ntwice"),
+        new_code_cell("twice"),
+    ]
+    cells, files = moved_out([*sources, folded("assert size == 10")], ".")
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    notebook = new_notebook(cells=cells)
+    assert tinker(notebook.cells) == ["size = 12"]
+    run(notebook, tmp_path, os.environ)
+    assert [cell.outputs[0].data["text/plain"] for cell in notebook.cells[:2]] == ["24", "24"]
+    (fault,) = faults_for_students(notebook.cells)
+    assert fault.startswith("AssertionError")
 
 
-def assert_runs_quietly(notebook, course, student_environment, page):
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    notebook.cells.append(new_code_cell("import crlib; print(crlib.__file__)"))
-    folder = (course / page.relative_to(BOOK)).parent
-    NotebookClient(notebook, timeout=1800).execute(cwd=str(folder), env=student_environment)
-
-    assert notebook.cells[-1].outputs[0].text.startswith(student_environment["PYTHONPATH"])
-    for cell in code:
-        assert [out.text for out in cell.outputs if out.get("name") == "stderr"] == []
-        if has_tag(cell, "check"):
-            outcomes = {out.get("metadata", {}).get("crlib_check") for out in cell.outputs} - {None}
-            assert outcomes, f"This check says nothing about a blank:\n{cell.source}"
-            assert "passed" not in outcomes, f"This check passes on a blank:\n{cell.source}"
+def test_tinkering_changes_every_seed_and_only_the_first_parameter():
+    cells = [
+        new_code_cell("TRIALS = 500\nf('φ', rng=1, phi=1.5, tau=2)"),
+        new_code_cell("g(3, rng=2)"),
+    ]
+    assert tinker(cells) == ["TRIALS = 20", "f('φ', rng=7, phi=1.2, tau=2)", "g(3, rng=8)"]
 
 
 def test_links_follow_pages_into_the_zip():
     page = BOOK / "reference" / "ledger.ipynb"
     text = "[a](errata.md) [b](#can-a-row-fail) [c](../../Makefile.x) [d](../../_config.yml) f[0]()"
     expected = "[a](errata.ipynb) [b](#Can-a-row-fail%3F) [c](../../Makefile.x) d f[0]()"
-    assert relinked(text, page, FILES) == expected
+    assert relinked(text, page, PLACES) == expected
+    text = '[e](../start/how-many-mice.ipynb) open("../start/how-many-mice.ipynb")'
+    assert relinked(text, page, PLACES).count("../01-02-start/01-how-many-mice.ipynb") == 2
 
 
 def test_each_reference_is_listed_once(course):
