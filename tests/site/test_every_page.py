@@ -12,6 +12,7 @@ pytestmark = [pytest.mark.browser, pytest.mark.site]
 
 # The findings that can change with the theme or the width of the screen.
 VISUAL_RULES = ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]
+MOVING = r"(?m)^(?:sliders|pictures\.(?!plot_)\w+)\(|^    play="
 
 
 @pytest.fixture(scope="module")
@@ -42,9 +43,7 @@ def test_images_load_and_have_alt_text(opened):
 def test_every_control_changes_its_plot(opened, source):
     set_view(opened.page, DESKTOP)
     cells = nbformat.read(source, as_version=4).cells if source.suffix == ".ipynb" else []
-    calls = sum(
-        len(re.findall(r"(?m)^sliders\(", c.source)) for c in cells if c.cell_type == "code"
-    )
+    calls = sum(len(re.findall(MOVING, c.source)) for c in cells if c.cell_type == "code")
     assert opened.page.locator("figure.crlib-sliders[data-ready]").count() >= calls
     assert faults.dead_controls(opened.page) == []
 

@@ -1,13 +1,15 @@
-"""The landing page, run in a real JupyterLab."""
+"""The landing page's scene, and a slider plot, run in a real JupyterLab."""
 
 import json
 import os
+import re
 import secrets
-import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
@@ -20,12 +22,19 @@ KERNEL_IS_IDLE = """() => {
     const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
     return kernel?.status === "idle" && kernel.connectionStatus === "connected";
 }"""
+PLOT = """
+from crlib.display import Slider, sliders
+words = dict(xlabel="x", ylabel="y", caption="A line.", alt="A rising line.")
+sliders(lambda a: {"y": [0, a]}, x=[0, 1], controls={"a": Slider("Slope", [1, 2])}, **words)
+"""
 
 
 @pytest.fixture
 def lab(browser, tmp_path):
     """The address of a copy of the notebook, in a JupyterLab with none of the user's settings."""
-    shutil.copy(BOOK / "index.ipynb", tmp_path)
+    notebook = nbformat.read(BOOK / "index.ipynb", as_version=4)
+    notebook.cells.append(nbformat.v4.new_code_cell(PLOT))
+    nbformat.write(notebook, tmp_path / "index.ipynb")
     token, runtime, log = secrets.token_hex(16), tmp_path / "runtime", tmp_path / "lab.log"
     environment = os.environ | {
         "JUPYTER_TOKEN": token,
@@ -66,7 +75,18 @@ def lab(browser, tmp_path):
         server.wait()
 
 
-def test_each_slider_redraws_the_plot_in_a_live_kernel(browser, lab):
+@contextmanager
+def redrawn(widget, picture):
+    """Wait, after the block, for a picture to differ from what it was."""
+    before = widget.locator(picture).evaluate("picture => picture.outerHTML")
+    yield
+    widget.page.wait_for_function(
+        "([widget, picture, before]) => widget.querySelector(picture).outerHTML !== before",
+        arg=[widget.element_handle(), picture, before],
+    )
+
+
+def test_each_control_redraws_its_picture_in_a_live_kernel(browser, lab):
     with visit(browser, lab) as opened:
         page = opened.page
         # JupyterLab draws only the cells that are in view.
@@ -75,18 +95,18 @@ def test_each_slider_redraws_the_plot_in_a_live_kernel(browser, lab):
         page.evaluate(
             "async () => { await jupyterapp.commands.execute('notebook:run-all-cells'); }"
         )
-        widget = page.locator(".widget-vbox").first
-        picture = widget.locator(".crlib-figure img")
-        expect(picture).to_be_visible(timeout=PATIENCE_MS)
-        assert picture.get_attribute("alt")
-
-        handles = widget.locator(".noUi-handle").all()
-        assert handles
-        for handle in handles:
-            before = picture.get_attribute("src")
-            at_start = float(handle.get_attribute("aria-valuenow")) == 0
-            handle.press("ArrowRight" if at_start else "ArrowLeft")
-            expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE_MS)
+        study, plot = (page.locator(".widget-vbox").nth(i) for i in range(2))
+        for widget, picture in [(study, ".crlib-stage svg"), (plot, ".crlib-figure img")]:
+            expect(widget.locator(picture)).to_be_visible(timeout=PATIENCE_MS)
+            assert widget.get_by_role("img", name=re.compile("dots|rising")).count() == 1
+            handles = widget.locator(".noUi-handle").all()
+            assert handles
+            for handle in handles:
+                with redrawn(widget, picture):
+                    handle.press("ArrowRight")
+        with redrawn(study, ".crlib-stage svg"):
+            study.locator(".widget-play button").first.click()
+        expect(study.locator(".crlib-stage path.c0").first).to_have_css("fill", "rgb(0, 114, 178)")
         complaints = page.locator("[data-mime-type$='.stderr'], [data-mime-type$='.error']")
         assert complaints.all_inner_texts() == []
         assert opened.outside_requests == []
