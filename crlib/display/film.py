@@ -76,7 +76,8 @@ def shoot(
     """Call ``function`` at every setting. Any error carries a note that names the setting."""
     if play is not None and not isinstance(controls.get(play), Slider):
         raise DataError(f"`play` must name a Slider among the controls, and {play!r} is not one.")
-    frames, notes, keys, total = [], [], {}, 0
+    frames, notes, total = [], [], 0
+    keys: dict[str, str] = {}
     for arguments in each_setting(controls):
         with naming_setting(arguments):
             result = function(**arguments)

@@ -4,7 +4,7 @@ Places are percentages and sizes are pixels, so text stays legible at any width.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
@@ -68,8 +68,7 @@ def legend_keys(shapes: Iterable[Shape]) -> dict[str, str]:
                 samples[symbol.label] = Dots(0.5, 0.5, symbol, scale=min(1, 5 / symbol.size))
         elif isinstance(shape, Segments | Boxes):
             half = 0.4 if isinstance(shape, Boxes) else 0
-            corners = {"x0": 0, "y0": 0.5 - half, "x1": 1, "y1": 0.5 + half}
-            samples[shape.label] = type(shape)(**vars(shape) | corners)
+            samples[shape.label] = replace(shape, x0=0, y0=0.5 - half, x1=1, y1=0.5 + half)
     return {label: elements([sample], Stage())[0] for label, sample in samples.items() if label}
 
 

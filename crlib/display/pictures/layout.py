@@ -31,7 +31,7 @@ def slider_if_several(name: str, label: str, values: float | Sequence[float]) ->
 
 def rows_by_first_capture(data: CaptureData) -> Floats:
     """Number the animals from 1 in the order of their first captures."""
-    return np.argsort(np.argsort(data.first_times, kind="stable")) + 1.0
+    return np.argsort(np.argsort(data.first_times, kind="stable")).astype(np.float64) + 1
 
 
 def require_few(count: int, most: int) -> None:

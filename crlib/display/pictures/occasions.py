@@ -8,7 +8,7 @@ from crlib.data import CaptureData
 from crlib.display.controls import Slider
 from crlib.display.interactive import scene
 from crlib.display.pictures.layout import require_few, rows_by_first_capture
-from crlib.display.shapes import Boxes, Dots, Scene, Segments, Symbol
+from crlib.display.shapes import Boxes, Dots, Scene, Segments, Shape, Symbol
 from crlib.display.style import BLUE, GREY, VERMILION
 from crlib.errors import DataError
 
@@ -44,7 +44,7 @@ def falling_into_occasions(
         kept = np.zeros(len(time), dtype=bool)
         kept[np.unique(row * t + occasion, return_index=True)[1]] = True
         middle, stripes = (occasion - 0.5) * width, np.arange(0, t, 2) * width
-        shapes = [
+        shapes: list[Shape] = [
             # A repeat shrinks to nothing as it slides into the record that hides it.
             Dots(middle, row + DROP, RECORDED, scale=kept * min(1, np.sqrt(16 / t)), glide=True),
             Boxes(stripes, 0.55, stripes + width, bottom, opacity=0.1),
