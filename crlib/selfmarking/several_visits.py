@@ -27,6 +27,7 @@ _IMPRECISE = 0.5
 _UNDETERMINED = 10.0
 _RUNAWAY = 1e6  # animals estimated per animal trapped
 _POOR_FIT = 0.01
+_EXACT_FIT = 0.05  # a smaller deviance prints as 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,8 @@ class VisitsFit:
             lines.append(f"Rate of {name} {rate:.3g} (s.e. {se:.2g}).")
         if self.fit_p_value is None:
             lines.append("There are as many unknowns as counts, so the fit cannot be tested.")
+            if self.deviance > _EXACT_FIT:
+                lines.append(f"Even so, no rates match the counts: deviance {self.deviance:.1f}.")
         else:
             lines.append(
                 f"Test of fit: deviance {self.deviance:.1f}, d.f. {self.degrees_of_freedom}, "
@@ -165,9 +168,9 @@ def fit_quietly(visits: Visits, model: str) -> VisitsFit:
     if se > _UNDETERMINED * population or population > _RUNAWAY * visits.seen:
         raise NoEstimateError(
             f"The likelihood of the {model} model has no clear peak at a finite population. The "
-            "catches must be seen to tail off, and these do so too little or too early. Spread "
-            "the visits more widely, or use a model with fewer rates. If the counts are running "
-            "totals, use Visits.from_totals."
+            "catches, marked and unmarked taken together, tail off too little or too early to "
+            "show how many are left. Spread the visits more widely, or use a model with fewer "
+            "rates. If the counts are running totals, use Visits.from_totals."
         )
 
     rates = likelihood.rates(best.parameters) / visits.times[-1]

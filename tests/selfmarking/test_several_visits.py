@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import expm
-from scipy.optimize import minimize
+from scipy.optimize import brentq, minimize
 
 from crlib import DataError, EstimateWarning, NoEstimateError, selfmarking
 from crlib.selfmarking import MODELS, Rates, Visits
@@ -179,3 +179,19 @@ def test_compare_fits_only_one_rate_to_one_visit():
 def test_bad_input_is_refused_with_the_reason(call, message):
     with pytest.raises(DataError, match=message):
         call()
+
+
+def test_steady_unmarked_catch_has_an_estimate_if_the_marked_catch_falls():
+    with pytest.warns(EstimateWarning):
+        result = selfmarking.fit(Visits([7, 14, 21], [40, 40, 40], [30, 20, 5]), "three-rate")
+    # Recapture is instant at the best fit, so this is a removal study of the summed catches.
+    ratio = brentq(lambda q: (q + 2 * q**2) / (1 + q + q**2) - (60 + 2 * 45) / 175, 0, 1)
+    assert result.population == pytest.approx(175 / (1 - ratio**3), rel=1e-3)
+
+
+def test_summary_says_when_four_unknowns_do_not_match_four_counts():
+    matched = selfmarking.fit(Visits([20, 40], [380, 140], [85, 125]), "three-rate")
+    with pytest.warns(EstimateWarning, match="rate of recapture"):
+        missed = selfmarking.fit(Visits([20, 40], [380, 140], [125, 30]), "three-rate")
+    assert "no rates match" not in matched.summary()
+    assert "no rates match the counts: deviance 3.8" in missed.summary()
