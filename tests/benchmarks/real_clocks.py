@@ -1,4 +1,6 @@
-"""Judge every method on real capture times: python tests/benchmarks/real_clocks.py.
+"""Judge every method on real capture times: python tests/benchmarks/real_clocks.py [METHOD ...].
+
+All of them take about an hour, most of it on the profile intervals of the fits with two classes.
 
 The rule was fixed before any estimate had been seen.
 
@@ -11,6 +13,7 @@ The rule was fixed before any estimate had been seen.
   count them.
 """
 
+import sys
 import warnings
 
 import pandas as pd
@@ -31,7 +34,7 @@ METHODS = {
     "Chao": diagnostics.chao_lower_bound,
     "jackknife": diagnostics.jackknife,
     "coverage": diagnostics.sample_coverage,
-    "estimate": lambda data: crlib.estimate(data),
+    "estimate": crlib.estimate,
 }
 
 
@@ -53,7 +56,7 @@ def judge(method, data, truth):
     }
 
 
-def results(load, lengths, span):
+def results(names, load, lengths, span):
     """Return a row for each window, form and method."""
     rows = {}
     for length in lengths:
@@ -62,8 +65,8 @@ def results(load, lengths, span):
                 "times": window.data,
                 "occasions": window.data.discretise(4),
             }.items():
-                for name, method in METHODS.items():
-                    rows[form, name, length, window.start] = judge(method, data, window.truth)
+                for name in names:
+                    rows[form, name, length, window.start] = judge(METHODS[name], data, window.truth)
     return pd.DataFrame.from_dict(rows, orient="index").astype(float)
 
 
@@ -75,7 +78,8 @@ def summary(rows):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", crlib.EstimateWarning)
+    names = sys.argv[1:] or list(METHODS)
     for population, rule in RULE.items():
-        rows = results(*rule)
-        print(f"{population}: {len(rows) // (2 * len(METHODS))} windows; per cents and medians")
+        rows = results(names, *rule)
+        print(f"{population}: {len(rows) // (2 * len(names))} windows; per cents and medians")
         print(summary(rows).to_string(), flush=True)

@@ -58,6 +58,20 @@ def test_the_score_for_bouts_is_that_of_a_plain_loop():
     assert found == pytest.approx(score / np.sqrt(variance))
 
 
+def test_with_exact_times_animals_count_by_their_recaptures_left():
+    data = study(np.random.default_rng(1), size=20, mean=4)
+    events = data.events()
+    score = variance = 0
+    for now in events.index[~events["first"]]:
+        last = events[:now].reset_index().groupby("animal")["index"].max()
+        left = events["animal"][now:].value_counts().reindex(last.index, fill_value=0)
+        mean = np.average(last, weights=left)
+        score += last[events["animal"][now]] - mean
+        variance += np.average((last - mean) ** 2, weights=left)
+    found = closure_test(data).parts.loc["bouts", "statistic"]
+    assert found == pytest.approx(score / np.sqrt(variance))
+
+
 def test_the_default_keeps_its_size_where_the_published_tests_do_not():
     forms = ["times", "times to 1/12", "8 occasions", "otis", "stanley-burnham"]
     rejected = (p_values(120, 1, forms, **SCENARIOS["closed: all at once"]) < 0.05).mean()

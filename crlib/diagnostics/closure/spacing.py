@@ -21,6 +21,8 @@ from crlib.errors import NoEstimateError
 
 FEWEST_RECAPTURES = 10
 MOST_CELLS = 30
+DISTINCT = 0.9
+"""Times count as exact if there are this many distinct ones for each capture."""
 
 
 def spacing(data: CaptureData) -> ClosureTest:
@@ -33,7 +35,7 @@ def spacing(data: CaptureData) -> ClosureTest:
     waits = _waits(*visits)
     scores = {}
     if len(waits[0]) >= FEWEST_RECAPTURES:
-        scores["bouts"] = _bouts(*waits, elapsed)
+        scores["bouts"] = _bouts(*waits, elapsed, tied=len(elapsed) < DISTINCT * len(visits[0]))
         scores["turnover"] = _turnover(*visits, elapsed)
         scores["leaving"] = _leaving(
             *_waits(*_visits(data.records.animal, cell[moment])), cell[-1] + 1
@@ -83,18 +85,23 @@ def _waits(animal: Integers, moment: Integers) -> tuple[Integers, Integers, Inte
     return moment[starts], moment[starts + 1], left[starts]
 
 
-def _bouts(start: Integers, end: Integers, left: Integers, elapsed: Floats) -> tuple[float, float]:
-    """Of the animals with equally many recaptures left, are those seen lately caught first?
+def _bouts(
+    start: Integers, end: Integers, left: Integers, elapsed: Floats, *, tied: bool
+) -> tuple[float, float]:
+    """Are the animals seen lately caught sooner than their recaptures left would imply?
 
-    Return the score and variance of a log-rank test for trend, stratified by the number left.
+    Return the score and variance of a log-rank test for trend. With exact times an animal's chance
+    is in proportion to the number left. With ties it is not, so we compare only equal numbers.
     """
+    stratum, weight = (left, np.ones_like(left)) if tied else (0, left)
     # One key holds stratum and time, so the waits of lower strata have all opened and closed.
-    opens, closes, recency = left * len(elapsed) + start, left * len(elapsed) + end, elapsed[start]
+    opens, closes = stratum * len(elapsed) + start, stratum * len(elapsed) + end
+    recency = elapsed[start]
     events, caught = np.unique(closes, return_counts=True)
 
     def totals_before(keys: Integers) -> Floats:
-        order = np.lexsort((recency, keys))
-        powers = np.vander(recency[order], 3, increasing=True)
+        order = np.lexsort((weight, recency, keys))
+        powers = weight[order, None] * np.vander(recency[order], 3, increasing=True)
         running = np.vstack([np.zeros(3), powers.cumsum(axis=0)])
         return np.asarray(running[np.searchsorted(keys[order], events)].T)
 
