@@ -1,4 +1,4 @@
-"""Covariates as `estimate` uses them: on one scale, with gaps filled so that every animal counts."""
+"""Covariates as `estimate` uses them: on one scale, and with gaps filled in."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -31,9 +31,7 @@ def prepare(data: CaptureData, names: Sequence[str] | None) -> Covariates:
         try:
             encoded = _encode_known(values[known], asked=names is not None)
             if len(columns) + len(encoded) > MAX_COLUMNS:
-                raise DataError(
-                    f"Covariate {name} would make more than {MAX_COLUMNS} coefficients."
-                )
+                raise DataError(f"Covariate {name} would make over {MAX_COLUMNS} coefficients.")
         except DataError as error:
             if names is not None:
                 raise
@@ -47,8 +45,8 @@ def prepare(data: CaptureData, names: Sequence[str] | None) -> Covariates:
             columns[-1][known] = column
         if not known.all():
             notes.append(
-                f"Covariate {name} is missing for {(~known).sum()} of {data.n_animals} animals. They "
-                "still count, and are given the average of the others."
+                f"Covariate {name} is missing for {(~known).sum()} of {data.n_animals} animals. "
+                "They still count, and are given the average of the others."
             )
     return Covariates(np.column_stack(columns), tuple(used), tuple(notes))
 

@@ -79,9 +79,9 @@ def closure(data: CaptureData) -> str | None:
     if test.p_value > priors.CLOSURE_P:
         return None
     return (
-        f"Closure is doubtful ({_p(test.p_value)}): the timing of recaptures suggests that animals came, went "
-        "or visited in bouts. No model here allows for that, and the truth may lie outside the "
-        "interval. Try a shorter period, or count repeated records of one visit once."
+        f"Closure is doubtful ({_p(test.p_value)}): the timing of recaptures suggests that animals "
+        "came, went or visited in bouts. No model here allows for that, and the truth may lie "
+        "outside the interval. Try a shorter period, or count repeated records of one visit once."
     )
 
 

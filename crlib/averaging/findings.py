@@ -32,7 +32,7 @@ class Findings:
 
     def method(self) -> str:
         """Describe the analysis for a methods section."""
-        effects, response = [], ""
+        effects, response, is_removal = [], "", not self._data.n_recaptures
         if self._data.n_recaptures and self._data.kind != "counts":
             effects += [
                 "a capture rate that was constant, followed a log-linear trend, or varied in steps",
@@ -44,14 +44,14 @@ class Findings:
         effects.append("gamma-distributed differences between animals, or none")
         kind = {"times": "capture times", "occasions": "occasions", "counts": "capture counts"}
         return (
-            f"Population size was estimated from {kind[self._data.kind]} by Bayesian averaging over "
-            f"{len(self._parts)} closed-population{' removal' * (not self._data.n_recaptures)} models, "
-            f"which combined: {'; '.join(effects)}. The prior on N was 1/N, {response}"
-            "and the coefficient of variation of "
-            f"the differences had a log-normal prior with median {priors.MEDIAN_CV:g} and log "
-            f"standard deviation {priors.LOG_CV_SD:g}. Models were weighted by their marginal "
-            "likelihoods, computed by importance sampling. The estimate is the posterior median, "
-            "and the interval is the central posterior interval."
+            f"Population size was estimated from {kind[self._data.kind]} by Bayesian averaging "
+            f"over {len(self._parts)} closed-population{' removal' * is_removal} models, which "
+            f"combined: {'; '.join(effects)}. The prior on N was 1/N², {response}and the "
+            "coefficient of variation of the differences had a log-normal prior with median "
+            f"{priors.MEDIAN_CV:g} and log standard deviation {priors.LOG_CV_SD:g}. Models were "
+            "weighted by their marginal likelihoods, computed by importance sampling. The number "
+            "unseen was given a further log-normal error, to allow for no model being exactly "
+            "true. The estimate is the posterior median, with a central posterior interval."
         )
 
     def _time(self) -> str:
@@ -75,7 +75,7 @@ class Findings:
 
     def _response(self) -> str:
         if self._data.kind == "counts":
-            return "Counts cannot show a response to capture, so the answer assumes that there was none."
+            return "Counts cannot show a response to capture, so the answer assumes none."
         if not self._data.n_recaptures:
             return "No animal was caught again, so this was read as a removal study."
         text, found = self._verdict(

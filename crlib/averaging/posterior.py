@@ -47,7 +47,7 @@ def sample(candidates: list[Candidate], generator: np.random.Generator) -> list[
     total = min(max(_WORK // rows, 256), priors.DRAWS)
     wanted = np.maximum(total * np.sqrt(shares) / np.sqrt(shares).sum(), total / 64)
     sizes = 2 ** np.round(np.log2(wanted)).astype(int)  # Sobol points are even in powers of 2.
-    dimensions = 1 + max(len(each.sd) for each in candidates)
+    dimensions = 2 + max(len(each.sd) for each in candidates)
     points = qmc.Sobol(dimensions, seed=generator).random(sizes.max()).clip(1e-9, 1 - 1e-9)
     return [
         peak.draw(points[:size], weigh=share > _NEGLIGIBLE)
@@ -87,7 +87,7 @@ class _Peak:
 
     def draw(self, points: Floats, *, weigh: bool) -> Draws:
         """Turn points in the unit cube into weighted draws of the parameters and of N − M."""
-        cube = points[:, 1 : 1 + len(self._peak)]
+        cube = points[:, 2 : 2 + len(self._peak)]
         standard, log_density = ndtri(cube), -(ndtri(cube) ** 2) / 2
         if weigh:  # The first coordinates are skewed, so they get the logistic's longer tails.
             standard[:, :2] = _LOGISTIC_SCALE * logit(cube[:, :2])
@@ -100,7 +100,12 @@ class _Peak:
         logs = np.full(len(points), self.log_evidence)
         if weigh:
             logs = self._log_posterior(parameters) + self._log_volume - log_density.sum(axis=1)
-        missed = self._missed(parameters, points[:, 0])
+        missed, likelihood = self._missed(parameters, points[:, 0]), self._candidate.likelihood
+        # Conditioning on capture amounts to the prior 1/N. This makes it 1/N².
+        logs -= np.log(likelihood.seen.sum() + missed)
+        variance = likelihood.hidden.cv(parameters[:, -1:]).clip(max=1) ** 2
+        allowance = np.hypot(priors.LEAST_ALLOWANCE, priors.SHAPE_ALLOWANCE * variance)
+        missed = np.round(missed * np.exp(allowance * ndtri(points[:, 1])))
         evidence = float(logsumexp(logs) - np.log(len(logs)))
         return Draws(self._candidate, self._peak, evidence, parameters, missed, softmax(logs))
 

@@ -169,7 +169,8 @@ def _cautions(population: float, seen: int, cv: float) -> tuple[str, ...]:
         )
     if population == seen:
         cautions.append(
-            f"The likelihood is highest at the {seen} animals seen: probably every animal was caught."
+            f"The likelihood is highest at the {seen} animals seen: probably every animal "
+            "was caught."
         )
     return tuple(cautions)
 

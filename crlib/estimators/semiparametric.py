@@ -80,7 +80,7 @@ class SemiparametricEquations(Equations):
         return information
 
     def start(self) -> Floats:
-        """Return the Mth estimate with φ = 1. From a cold start Newton's method usually runs off."""
+        """Return the Mth estimate with φ = 1. From a cold start the solver usually runs off."""
         mth, start = self._mth, super().start()
         root = solve(mth.evaluate, mth.start()[None], [np.ones((1, len(self.z)))], tolerance=1e-2)
         if root.converged[0]:

@@ -155,8 +155,8 @@ class Fit:
         lower, upper = (limit + self.removed for limit in self._profile().interval(level))
         if math.isinf(upper):
             text = (
-                f"The data set no upper limit on N under this model: {FARTHEST_MULTIPLE:,} times the "
-                f"animals seen is not ruled out. Report only that N is at least {lower:.0f}."
+                f"The data set no upper limit on N under this model: {FARTHEST_MULTIPLE:,} times "
+                f"the animals seen is not ruled out. Report only that N is at least {lower:.0f}."
             )
             warnings.warn(text, EstimateWarning, stacklevel=2)
         return lower, upper

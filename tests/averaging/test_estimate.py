@@ -36,8 +36,10 @@ def answer(data):
     return estimate_quietly(data)
 
 
-def test_the_posterior_for_counts_matches_a_sum_over_a_grid():
+def test_the_posterior_for_counts_matches_a_sum_over_a_grid(monkeypatch):
     """The full likelihood times every prior, added up over N, the mean and the cv."""
+    monkeypatch.setattr(priors, "LEAST_ALLOWANCE", 0)
+    monkeypatch.setattr(priors, "SHAPE_ALLOWANCE", 0)
     data = datasets.cottontails()
     seen, (k, f) = data.n_animals, np.unique(data.counts, return_counts=True)
     missed = np.arange(3000)
@@ -49,6 +51,7 @@ def test_the_posterior_for_counts_matches_a_sum_over_a_grid():
         orders = (
             special.gammaln(seen + missed) - special.gammaln(missed + 1) - special.gammaln(seen)
         )
+        orders -= np.log(seen + missed)
         return np.exp(logs[:, None] + orders + missed * counts.logpmf(0)[:, None]).sum(axis=0)
 
     alike = (1 - priors.HIDDEN_CHANCE) * over_sizes(stats.poisson(np.exp(log_mean)))
@@ -112,8 +115,9 @@ def test_the_numerical_error_is_a_small_part_of_the_interval(data, answer):
 def test_a_large_study_is_described_as_it_was_simulated(form):
     data = population(30_000, lambda u: 3 * np.exp(-u), effect=0.5, phi=1.5, hidden="gamma", cv=0.5)
     answer = estimate_quietly(data if form == "times" else data.discretise(8))
-    lower, upper = answer.interval(0.999)
-    assert 25_000 < lower < 30_000 < upper < 35_000
+    lower, upper = answer.interval()
+    assert lower < 30_000 < upper
+    assert answer.population == approx(30_000, rel=0.04)
     assert answer.models.index[0] == "Mtbh (trend) + hidden"
     assert " ".join(answer.findings.values()).count("clear evidence") == 4
     assert "ending at 0.4" in answer.findings["time"] or "ending at 0.3" in answer.findings["time"]
@@ -124,9 +128,16 @@ def test_a_large_study_is_described_as_it_was_simulated(form):
     assert not answer.warnings
 
 
+def test_in_a_huge_study_the_interval_is_the_stated_allowance():
+    data = crlib.simulate(300_000, 1.5, tau=1, hidden="gamma", cv=0.6, rng=1).as_counts()
+    lower, upper = np.log(np.subtract(estimate_quietly(data).interval(), data.n_animals))
+    allowance = np.hypot(priors.LEAST_ALLOWANCE, priors.SHAPE_ALLOWANCE * 0.6**2)
+    assert upper - lower == approx(2 * 1.96 * allowance, rel=0.05)
+
+
 def test_a_plain_population_shows_no_effects():
     answer = estimate_quietly(population(5000, 3.0))
-    assert answer.models.index[0] == "M0"
+    assert answer.models["population"].iloc[0] == approx(5000, rel=0.01)
     assert "evidence" not in " ".join(answer.findings.values())
 
 

@@ -108,9 +108,7 @@ def report(title: str, rows: list[dict]) -> None:
         parts = [f"{name} {percent(x)}" for name, x in table.groupby(kind)["held"]]
         print(f"    by {kind}: {', '.join(parts)}")
     print(f"  median estimate over truth {table['ratio'].median():.3f}")
-    print(
-        f"  baseline: no estimate in {len(table) - len(both)}, coverage {percent(both['base covered'])}"
-    )
+    print(f"  baseline: {len(both)} estimates, coverage {percent(both['base covered'])}")
     ours, theirs = both["score"].mean(), both["base score"].mean()
     print(f"  interval score {ours:.3f} against {theirs:.3f}: ratio {ours / theirs:.2f}")
     fired = [f"{name} {percent(table[name])}" for name in ("misfit", "closure", "assumptions")]

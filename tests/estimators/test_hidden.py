@@ -144,8 +144,10 @@ def test_a_large_study_gives_back_what_was_simulated(form, hidden):
 
 
 @pytest.mark.parametrize("name", [name for name in crlib.MODELS if name != "Mtbh"])
-def test_profile_peaks_at_the_estimate_and_falls_as_a_likelihood_ratio_test_says(data, name):
-    fit = fit_quietly(data, name)
+def test_profile_peaks_at_the_estimate_and_falls_as_a_likelihood_ratio_test_says(name):
+    # A light, steady catch keeps every estimate clear of the animals seen.
+    options = {"covariates": {"sex": np.arange(400) % 2}, "coefficients": [0.6], "rng": 1}
+    fit = fit_quietly(crlib.simulate(400, 1.5, tau=1, **options), name)
     lower, upper = fit.interval(0.9, method="profile")
     assert lower < fit.population < upper
     heights = fit.profile([fit.population, upper])
