@@ -1,10 +1,18 @@
-# Every target does its own set-up. Only Python 3.11 and make are needed.
+# Every target does its own set-up. Only make and Python 3.11.2 to 3.14 are needed.
 
-PYTHON ?= $(shell python3.11 -c '' 2>/dev/null && echo python3.11 || echo python3)
 WORKERS ?= 2
 BIN := .venv/bin
 READY := .venv/.installed
 SITE := _build/html/.built
+
+# The interpreter behind a command, or nothing if it is missing or not a version that the pins suit.
+interpreter = $(shell "$(1)" -c 'import os, sys; \
+	print(os.path.realpath(sys.executable) * ((3, 11, 2) <= sys.version_info < (3, 15)))' 2>/dev/null)
+
+# Without PYTHON=, a finished .venv keeps the Python that it has.
+INSTALLED := $(and $(wildcard $(READY)),$(call interpreter,$(BIN)/python))
+WANTED := $(if $(PYTHON),$(call interpreter,$(PYTHON)),$(or $(INSTALLED),$(call \
+	interpreter,python3.11),$(call interpreter,python3)))
 
 # Folders are listed too, so that deleting a file counts as a change. The folder book
 # itself is not, because it shares its name with a target.
@@ -17,7 +25,7 @@ export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 export MKL_NUM_THREADS := 1
 
-.PHONY: help book test test-install lab course lint tidy benchmark clean
+.PHONY: help book test test-install test-pins pins lab course lint tidy benchmark clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s%s\n", $$1, $$2}' Makefile
@@ -30,6 +38,14 @@ test: $(SITE) ## Run the tests, every notebook, and the site in a browser
 
 test-install: $(READY) ## Install crlib afresh from a wheel and from a git URL, and use it
 	$(BIN)/pytest -m install tests/project/test_install.py
+
+test-pins: $(READY) ## Check that the pins have wheels for every system and Python that we support
+	$(BIN)/pytest -m install tests/project/test_pins.py
+
+pins: $(READY) ## Write requirements.txt from pyproject.toml; PINS_ARGS=--upgrade renews every pin
+	$(BIN)/uv pip compile pyproject.toml --group book --universal --python-version 3.11.2 \
+		--only-binary :all: --no-annotate --custom-compile-command "make pins" \
+		--quiet --output-file requirements.txt $(PINS_ARGS)
 
 lab: $(READY) ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter lab $(LAB_ARGS) book/index.ipynb
@@ -51,12 +67,19 @@ benchmark: $(READY) ## Time the estimators against their baselines
 clean: ## Delete everything built, so that the next build runs every notebook
 	rm -rf _build
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
-		{ echo "Python 3.11 is needed. Say where it is: make PYTHON=/path/to/python3.11"; exit 1; }
-	$(PYTHON) -m venv .venv
+# A .venv that is unfinished, or made by another Python, is made again.
+ifneq ($(WANTED),$(or $(INSTALLED),none))
+.PHONY: new-venv
+$(READY): new-venv
+new-venv:
+	@test -n "$(WANTED)" || { echo "Python 3.11.2 to 3.14 is needed. Get one from python.org," \
+		"or say where it is: make PYTHON=/path/to/python3"; exit 1; }
+	rm -rf .venv
+	"$(WANTED)" -m venv .venv
+endif
 
-$(READY): requirements.txt pyproject.toml | $(BIN)/python
+$(READY): requirements.txt pyproject.toml
+	@rm -f $@
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
 	@touch $@
 

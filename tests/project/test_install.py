@@ -6,11 +6,9 @@ import subprocess
 import sys
 import tomllib
 import zipfile
-from importlib.metadata import version
 
 import pytest
 import yaml
-from packaging.requirements import Requirement
 
 from course import build_wheel
 from pages import ROOT
@@ -26,14 +24,6 @@ for tool in ("sphinx", "jupyter_book", "jupyterlab", "pytest", "sympy"):
 import crlib.display, crlib.teaching
 print(round(crlib.fit(crlib.datasets.house_mouse(), "Mt").population, 2))
 """
-
-
-def test_every_dependency_is_pinned_to_a_version_that_it_allows():
-    lines = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
-    pins = dict(line.split("==") for line in lines if line and not line.startswith("#"))
-    for needed in map(Requirement, PROJECT["dependencies"]):
-        assert pins[needed.name] in needed.specifier
-        assert version(needed.name) == pins[needed.name]
 
 
 def test_conda_and_the_citation_agree_with_the_project():
