@@ -6,6 +6,7 @@ use `crlib.fit(data.discretise(t), model)`.
 """
 
 from crlib.linking.checks import FEWEST_OCCASIONS
+from crlib.linking.estimates import estimate_each
 from crlib.linking.planning import occasions_needed, study_length_needed
 from crlib.linking.precision import PlannedStudy, efficiency, standard_error
 from crlib.linking.variances import variance_mb, variance_mt, variance_mtb
@@ -14,6 +15,7 @@ __all__ = [
     "FEWEST_OCCASIONS",
     "PlannedStudy",
     "efficiency",
+    "estimate_each",
     "occasions_needed",
     "standard_error",
     "study_length_needed",
