@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import warnings
 
 import numpy as np
 
@@ -55,10 +54,8 @@ class Equation:
 
     def _passes(self, lines):
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # A spoiled integral need not converge.
-                for trial in self.trials:
-                    trial(lines)
+            for trial in self.trials:
+                trial(lines)
         except (MismatchError, UnreadableError, ArithmeticError, LookupError, ValueError):
             return False
         return True

@@ -23,6 +23,7 @@ ACCENTS = (r"\hat", r"\bar", r"\tilde")
 BIG = (r"\sum", r"\prod", r"\int", r"\min", r"\max")
 TRANSPOSES = (("'",), ("^", r"\top"), ("^", r"\text{T}"))
 TERMS_OF_A_SERIES = 150
+FARTHEST = 1000  # An extreme is sought within this distance of 0.
 
 
 def is_letter(token):
@@ -32,6 +33,13 @@ def is_letter(token):
         and token not in special
         and bool(re.fullmatch(r"[a-zA-Z]|\\[a-zA-Z]+|\\text\{.*\}", token))
     )
+
+
+def _area(function, a, b):
+    area, _, _, *trouble = integrate.quad(function, a, b, epsabs=1e-11, full_output=True)
+    if trouble:
+        raise ArithmeticError(f"An integral does not converge. Does it need `breaks`? {trouble[0]}")
+    return area
 
 
 class Reader:
@@ -180,7 +188,10 @@ class Reader:
         body, sign = self.read(tokens[start:end]), 1 if kind == r"\min" else -1
 
         def extreme(bound):
-            return sign * optimize.minimize_scalar(lambda x: sign * body(bound | {below[0]: x})).fun
+            found = optimize.minimize_scalar(
+                lambda x: sign * body(bound | {below[0]: x}), bounds=(-FARTHEST, FARTHEST)
+            )
+            return sign * found.fun
 
         return end, extreme
 
@@ -250,7 +261,7 @@ class Reader:
             a, b = lower(bound), upper(bound)
             edges = [a, *sorted(x for x in self.breaks if a < x < b), b]
             return sum(
-                integrate.quad(lambda x: body(bound | {letter: x}), *piece, epsabs=1e-11)[0]
+                _area(lambda x: body(bound | {letter: x}), *piece)
                 for piece in itertools.pairwise(edges)
             )
 
