@@ -1,8 +1,9 @@
 """Turn files and data frames into CaptureData: the right answer, or the reason why not.
 
-`sources` finds a table of text in a file, and `layouts` finds the captures in that table.
+`sources` finds a table of text in a file, `roles` says what its columns hold, and `layouts`
+finds who was caught and when. No other column may stop the read.
 """
 
-from crlib.readers.reading import read
+from crlib.readers.reading import read, read_each
 
-__all__ = ["read"]
+__all__ = ["read", "read_each"]

@@ -3,28 +3,29 @@
 import datetime as dt
 import re
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from crlib.arrays import Floats
 from crlib.errors import DataError
-from crlib.readers.messages import Log, listing, option
+from crlib.readers.messages import note, option, recording, refuse, warn
 from crlib.readers.table import Column
 from crlib.readers.vocabulary import MONTH, MONTHS, WEEKDAY
 
 DAY = 86_400.0
-_EPOCH = dt.date(1970, 1, 1)
-_EXCEL_EPOCH = dt.date(1899, 12, 30)
+_EXCEL_DAYS_TO_1970 = 25_569
 _CLOCK = re.compile(
     r"(?<![\d:])(?P<clock>\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?(\s*[ap]\.?m\.?)?|\d\d?\s*[ap]\.?m\.?)"
     r"\s*(?P<zone>z|utc|gmt|(utc|gmt)?[-+]\d\d(:?\d\d)?)?$",
     re.IGNORECASE,
 )
-_THREE_NUMBERS = re.compile(r"(\d{1,4})(?:[-/.年] ?| )(\d\d?)(?:[-/.月] ?| )(\d{1,4})[.日]?")
+_THREE_NUMBERS = re.compile(r"(\d{1,4})(?:[-/.:年] ?| )(\d\d?)(?:[-/.:月] ?| )(\d{1,4})[.日]?")
+_NEEDS_ORDER = re.compile(r"(?!\d{3})" + _THREE_NUMBERS.pattern)
+_DURATION = re.compile(r"([-+]?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
 _EXCEL_SERIAL = re.compile(r"[2-6]\d{4}")
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_HOW_TO_WRITE = "Write dates as 2024-05-31 and clock times as 21:30."
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,35 @@ class Moments:
 
 def looks_like_moment(text: str) -> bool:
     """Tell a date or a clock time from a plain number or a word."""
-    has_month = re.search(f"(?<![a-z]){MONTH}(?![a-z])", text.lower())
-    return bool(
-        _CLOCK.search(text)
-        or _THREE_NUMBERS.fullmatch(text)
-        or (has_month and re.search(r"\d", text))
-    )
+    has_month = re.search(f"(?<![a-z]){MONTH}(?![a-z])", text.lower()) and re.search(r"\d", text)
+    return bool(has_month or _CLOCK.search(text) or _THREE_NUMBERS.fullmatch(text))
+
+
+def looks_like_clock(text: str) -> bool:
+    """Tell whether a cell holds a clock time and no date."""
+    return _CLOCK.fullmatch(text.removeprefix("+")) is not None
+
+
+holds_moments = partial(Column.is_mostly, condition=looks_like_moment)
+holds_clocks = partial(Column.is_mostly, condition=looks_like_clock)
+
+
+def holds_dates(column: Column) -> bool:
+    """Tell whether a column holds dates, with or without clock times."""
+    return holds_moments(column) and not holds_clocks(column)
+
+
+def as_durations(column: Column, unit: float) -> Column | None:
+    """Rewrite a column of durations, such as 26:30:00, as numbers of `unit` seconds."""
+
+    def number(text: str) -> str:
+        if not (found := _DURATION.fullmatch(text)):
+            return text
+        days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+        total = days * DAY + hours * 3600 + minutes * 60 + seconds
+        return f"{found[1]}{total / unit:.17e}"
+
+    return column.rewrite(number) if column.is_mostly(_DURATION.fullmatch) else None
 
 
 def is_date_number(text: str) -> bool:
@@ -56,7 +80,7 @@ def is_date_number(text: str) -> bool:
     return bool(_COMPACT.fullmatch(text) or _EXCEL_SERIAL.fullmatch(re.split("[.,]", text)[0]))
 
 
-def parse_moments(column: Column, order: str | None, log: Log) -> Moments:
+def parse_moments(column: Column, order: str | None) -> Moments:
     """Parse a column of dates, clock times or both."""
     # Even a million date-times hold few distinct dates and clock times, so split them first.
     dates, clocks, zones = (
@@ -65,16 +89,15 @@ def parse_moments(column: Column, order: str | None, log: Log) -> Moments:
     )
     clock = np.array([_seconds(text) for text in clocks.values])[clocks.codes][column.codes]
     zone = np.array([_offset(text) for text in zones.values])[zones.codes][column.codes]
-    column.refuse(column.blank(), "is not a date or time", "Fill it in or remove the row.")
-    has_clock = ~clocks.blank()[column.codes]
-    column.refuse(np.isnan(clock) & has_clock, "is not a valid clock time", _HOW_TO_WRITE)
-    date, order = _dates(column, dates, order, log)
+    column.refuse(column.missing(), "no-moment", condition=f"{column.handle}!=")
+    column.refuse(np.isnan(clock) & ~clocks.blank()[column.codes], "bad-moment", what="clock time")
+    date, order = _dates(column, dates, order)
     return Moments(date, clock, zone, order)
 
 
 def _split(text: str) -> tuple[str, str, str]:
     if match := _CLOCK.search(text, max(len(text) - 32, 0)):
-        return text[: match.start()].rstrip(" ,T"), match["clock"], match["zone"] or ""
+        return text[: match.start()].rstrip(" ,T+"), match["clock"], match["zone"] or ""
     if (serial := re.fullmatch(r"([2-6]\d{4})[.,](\d+)", text)) is not None:
         seconds = min(round(float("0." + serial[2]) * DAY), 86_399)
         return serial[1], str(dt.timedelta(seconds=seconds)), ""
@@ -98,87 +121,66 @@ def _offset(zone: str) -> float:
     return 0.0 if zone else np.nan
 
 
-def _dates(column: Column, dates: Column, order: str | None, log: Log) -> tuple[Floats, str | None]:
+def _dates(column: Column, dates: Column, order: str | None) -> tuple[Floats, str | None]:
     """Read the dates in every order that could be meant, and insist on a single answer."""
     cell = dates.codes[column.codes]
     written = (dates.values != "")[cell]
     orders = [order] if order else _possible_orders(dates)
     readings = {o: np.array([_midnight(text, o) for text in dates.values])[cell] for o in orders}
     invalid = {o: np.isnan(reading) & written for o, reading in readings.items()}
-    stated = f" read {_ORDER_NAMES[order]}" if order else ""
-    hopeless = np.all(list(invalid.values()), axis=0)
-    column.refuse(hopeless, f"is not a valid date{stated}", _HOW_TO_WRITE)
+    what = f"date read {_ORDER_NAMES[order]}" if order else "date"
+    column.refuse(np.all(list(invalid.values()), axis=0), "bad-moment", what=what)
+    best = min(orders, key=lambda o: invalid[o].sum())
+    column.refuse(invalid[best], "mixed-order", order=_ORDER_NAMES[best])
     valid = [o for o in orders if not invalid[o].any()]
-    if not valid:
-        fewest = min(orders, key=lambda o: invalid[o].sum())
-        problem = f"cannot be read {_ORDER_NAMES[fewest]}, as the other dates are"
-        column.refuse(invalid[fewest], problem, "Write all the dates in one order.")
-    chosen = readings[valid[0]]
-    for other in valid[1:]:
-        differs = (readings[other] != chosen) & written
-        column.refuse(
-            differs & (differs.cumsum() == 1),
-            f"could be read {' or '.join(_ORDER_NAMES[o] for o in valid)}",
-            f"Say which: {' or '.join(option('date_order', o) for o in valid)}.",
-        )
-    needs_order = dates.test(_needs_order)[column.codes]
+    differs = np.any([readings[o] != readings[best] for o in valid], axis=0) & written
+    names = " or ".join(_ORDER_NAMES[o] for o in valid)
+    choices = " or ".join(option("date_order", o) for o in valid)
+    column.refuse(differs & (differs.cumsum() == 1), "which-order", orders=names, choices=choices)
     if dates.test(_EXCEL_SERIAL.fullmatch).any():
-        log.note(f"The numbers in {column.label} were read as Excel's dates, counted from 1900.")
-    if not needs_order.any():
-        return chosen, order
-    log.note(f"The dates in {column.label} were read {_ORDER_NAMES[valid[0]]}.")
-    if (written & ~needs_order).any():
-        log.warn(
-            f"The dates are written in two ways: compare rows "
-            f"{listing([column.rows[needs_order][0], column.rows[written & ~needs_order][0]])} of "
-            f"{column.label}. Check that a spreadsheet has not swapped day and month in some."
-        )
-    return chosen, valid[0] if len(valid) == 1 else None
-
-
-def _needs_order(text: str) -> bool:
-    match = _THREE_NUMBERS.fullmatch(text)
-    return match is not None and len(match[1]) <= 2
+        note("excel-dates", column=column)
+    if not (needs_order := dates.test(_NEEDS_ORDER.fullmatch)[column.codes]).any():
+        return readings[best], order
+    note("date-order", column=column, order=_ORDER_NAMES[best])
+    if (plain := written & ~needs_order).any():
+        warn("two-orders", rows=column.rows[[needs_order.argmax(), plain.argmax()]], column=column)
+    return readings[best], best if len(valid) == 1 else None
 
 
 def _possible_orders(dates: Column) -> list[str]:
-    fields = [re.findall(r"\d+", text) for text in dates.values if _needs_order(text)]
+    fields = [re.findall(r"\d+", text) for text in dates.values if _NEEDS_ORDER.fullmatch(text)]
     # In 13/05/24 and 14/05/24 the part that stays the same is the year, not the day.
     ends_in_year = len({f[2] for f in fields}) == 1 and len({f[0] for f in fields}) > 1
     return ["dmy", "mdy"] if ends_in_year or not fields else ["dmy", "mdy", "ymd"]
 
 
 def _midnight(text: str, order: str) -> float:
+    if _EXCEL_SERIAL.fullmatch(text):
+        return (int(text) - _EXCEL_DAYS_TO_1970) * DAY
+    text = re.sub(rf"(?<=\d)(st|nd|rd|th)|^{WEEKDAY}", "", text.lower())
+    found = _THREE_NUMBERS.fullmatch(text) or _COMPACT.fullmatch(text)
+    fields = [*found.groups()] if found else re.findall(r"\d+", text)
     try:
-        return (_date(text, order) - _EPOCH).days * DAY
+        if not found:
+            # Unpacking fails unless there is exactly one month, one day and one year.
+            (name,), (first, last) = re.findall("[a-z]+", text), fields
+            month = [bool(re.fullmatch(each, name)) for each in MONTHS].index(True) + 1
+            fields, order = (
+                [first, month, last],
+                order if order == "ymd" and len(last) < 4 else "dmy",
+            )
+        part = dict(zip("ymd" if len(fields[0]) == 4 else order, fields, strict=True))
+        code = "%y %m %d %z" if len(part["y"]) == 2 else "%Y %m %d %z"
+        return dt.datetime.strptime("{y} {m} {d} Z".format(**part), code).timestamp()
     except (ValueError, OverflowError):
         return np.nan
 
 
-def _date(text: str, order: str) -> dt.date:
-    if _EXCEL_SERIAL.fullmatch(text):
-        return _EXCEL_EPOCH + dt.timedelta(days=int(text))
-    if match := _THREE_NUMBERS.fullmatch(text) or _COMPACT.fullmatch(text):
-        part = dict(zip("ymd" if len(match[1]) == 4 else order, match.groups(), strict=True))
-        year, month, day = part["y"], part["m"], part["d"]
-    else:
-        # Unpacking fails unless there is exactly one month, one day and one year.
-        words = re.findall(r"[a-z]+", re.sub(rf"(?<=\d)(st|nd|rd|th)|^{WEEKDAY}", "", text.lower()))
-        (name,), (day, year) = words, re.findall(r"\d+", text)
-        if len(day) == 4 or (order == "ymd" and len(year) < 4):
-            day, year = year, day
-        month = str([bool(re.fullmatch(each, name)) for each in MONTHS].index(True) + 1)
-    code = "%y" if len(year) == 2 else "%Y"
-    return dt.datetime.strptime(f"{year} {month} {day}", f"{code} %m %d").date()
-
-
-def parse_moment(name: str, value: object, order: str | None) -> Moments:
-    """Parse the study's start or end."""
+def parse_moment(name: str, value: object, order: str | None) -> Moments | None:
+    """Parse the study's start or end, if it was given."""
     column = Column.from_cells("", 0, "", [str(value)], np.zeros(1))
     try:
-        return parse_moments(column, order, Log())
+        with recording():
+            return None if value is None else parse_moments(column, order)
     except DataError:
-        raise DataError(
-            f"{option(name, str(value))} is not a date or time that can be read in only one way. "
-            f"Write it as in {option(name, '2024-05-31 21:30')}."
-        ) from None
+        refuse("bad-boundary", given=option(name, str(value)))

@@ -1,6 +1,6 @@
 """Size limits, far above any real study, so that a wrong file is refused before it fills memory."""
 
-from crlib.errors import DataError
+from crlib.readers.messages import refuse
 
 LIMITS = {
     "bytes": 500_000_000,
@@ -14,10 +14,7 @@ LIMITS = {
 }
 
 
-def check_size(amount: float, unit: str, where: str = "The file", advice: str = "") -> None:
+def check_size(amount: float, unit: str, what: str = "The file") -> None:
     """Refuse an amount above the limit for its unit."""
     if amount > LIMITS[unit]:
-        raise DataError(
-            f"{where} gives {amount:,.0f} {unit}, and the limit is {LIMITS[unit]:,}. "
-            + (advice or "Check that this is the right file and that the numbers in it are right.")
-        )
+        refuse("too-large", what=what, amount=amount, unit=unit, limit=LIMITS[unit])

@@ -6,16 +6,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from crlib.arrays import Flags, Floats
-from crlib.readers.messages import option
 from crlib.readers.table import Column
-from crlib.readers.vocabulary import NO, YES
+from crlib.readers.vocabulary import NO, UNSAVED, YES
 
 _PLAIN = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}([,.'’ \xa0\u202f])[0-9]{3}(\1[0-9]{3})*((?!\1)[.,][0-9]+)?"
 )
-_NOT_IN_A_PLAIN_NUMBER = re.compile(r"[^-+.0-9eE]")
 
 
 def settle_marks(cells: Iterable[str], decimal: str | None, *, typed: bool) -> dict[str, str]:
@@ -27,13 +25,9 @@ def settle_marks(cells: Iterable[str], decimal: str | None, *, typed: bool) -> d
         return {".": "decimal", ",": "thousands"}
     if decimal == ",":
         return {".": "decimal" if typed else "thousands", ",": "decimal"}
-    seen = {
-        "," if "," in cell else "."
-        for cell in cells
-        if ("," in cell or "." in cell)
-        and _PLAIN.fullmatch(cell)
-        and not _EITHER_WAY.fullmatch(cell)
-    }
+    marked = (cell for cell in cells if "," in cell or "." in cell)
+    plain = (cell for cell in marked if _PLAIN.fullmatch(cell) and not _EITHER_WAY.fullmatch(cell))
+    seen = {"," if "," in cell else "." for cell in plain}
     return dict.fromkeys(seen | {"."} if typed or "," not in seen else seen, "decimal")
 
 
@@ -45,9 +39,7 @@ def is_number(text: str) -> bool:
 
 def to_numbers(column: Column) -> Floats:
     """Parse a column, with NaN wherever a cell is not a finite number."""
-    values = _parse_plain(column)
-    if values is None:
-        values = np.array([_parse(value, column.marks) for value in column.values], dtype=float)
+    values = np.array([_parse(value, column.marks) for value in column.values], dtype=float)
     return np.where(np.isfinite(values), values, np.nan)[column.codes]
 
 
@@ -56,8 +48,8 @@ def numbers(column: Column, what: str, allow: Flags | None = None) -> Floats:
     values = to_numbers(column)
     bad = np.isnan(values) if allow is None else np.isnan(values) & ~allow
     if bad.any():
-        _refuse_doubtful(column, bad)
-        column.refuse(bad, f"is not {what}", "Correct the cell or remove the row.")
+        column.refuse(bad & column.test(_EITHER_WAY.fullmatch), "which-mark")
+        column.refuse(bad, "not-a", what=what)
     return values
 
 
@@ -65,58 +57,37 @@ def whole_numbers(column: Column, what: str) -> Floats:
     """Parse whole numbers from 0 up. They stay floats until their size has been checked."""
     values = numbers(column, what)
     if "thousands" not in column.marks.values() and column.test(str.isdigit).any():
-        _refuse_doubtful(column, values > 0)
-    column.refuse(
-        (values < 0) | (values != np.round(values)),
-        f"is not {what}",
-        "It must be a whole number, and not negative.",
-    )
+        column.refuse(column.test(_EITHER_WAY.fullmatch), "which-mark")
+    column.refuse((values < 0) | (values % 1 != 0), "not-whole-cell", what=what)
     return values
+
+
+def is_whole(column: Column) -> bool:
+    """Tell whether a column is free of fractions."""
+    return not (np.nan_to_num(to_numbers(column)) % 1).any()
 
 
 def to_binary(column: Column) -> Floats:
     """Parse 0/1 entries, also written as x, yes/no or TRUE/FALSE, with NaN for anything else."""
-    return np.array([_binary(value) for value in column.values], dtype=float)[column.codes]
+    words = [re.sub(r"(?<=^[01])([.,]0*)?(e[-+]?0+)?$", "", text.lower()) for text in column.values]
+    return np.array([1 if w in YES else 0 if w in NO else np.nan for w in words], float)[
+        column.codes
+    ]
 
 
 def is_mostly_binary(columns: list[Column]) -> bool:
     """Tell whether columns hold 0/1 entries, allowing for blanks and a few slips."""
     if any(len(column.values) > 12 for column in columns):
         return False
-    filled = np.concatenate([to_binary(column)[~column.blank()] for column in columns])
+    filled = np.concatenate([to_binary(c)[~c.among(["", UNSAVED])] for c in columns])
     return bool(np.isnan(filled).sum() <= 0.3 * filled.size) and filled.size > 0
-
-
-def _refuse_doubtful(column: Column, cells: Flags) -> None:
-    column.refuse(
-        cells & column.test(_EITHER_WAY.fullmatch),
-        "could have a decimal mark or a thousands mark",
-        f"Give the decimal mark: {option('decimal', ',')} or {option('decimal', '.')}.",
-    )
-
-
-def _binary(text: str) -> float:
-    word = re.sub(r"(?<=^[01])([.,]0*)?(e[-+]?0+)?$", "", text.lower())
-    return 1.0 if word in YES else 0.0 if word in NO else np.nan
-
-
-def _parse_plain(column: Column) -> Floats | None:
-    """Parse a column of ordinary numbers all at once, which is ten times faster."""
-    if column.marks.get(".") != "decimal" or _NOT_IN_A_PLAIN_NUMBER.search("".join(column.values)):
-        return None
-    try:
-        return np.where(column.values == "", "nan", column.values).astype(float)
-    except ValueError:
-        return None
 
 
 def _parse(text: str, marks: dict[str, str]) -> float:
     text = text.replace("−", "-")
     if doubtful := _EITHER_WAY.fullmatch(text):
-        mark = doubtful[1]
-        if mark not in marks:
-            return np.nan
-        return float(text.replace(mark, "." if marks[mark] == "decimal" else ""))
+        meaning = {"decimal": ".", "thousands": ""}.get(marks.get(doubtful[1], ""))
+        return np.nan if meaning is None else float(text.replace(doubtful[1], meaning))
     if _PLAIN.fullmatch(text):
         return float(text.replace(",", "."))
     if grouped := _GROUPED.fullmatch(text):

@@ -2,38 +2,43 @@
 
 import datetime as dt
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
-from crlib.errors import DataError
 from crlib.readers.limits import check_size
-from crlib.readers.messages import listing, option, quote
+from crlib.readers.messages import listing, option, quote, refuse
 
 ColumnName = str | int
 ColumnNames = ColumnName | Sequence[ColumnName]
 Moment = str | float | dt.date | dt.time
 
+LAYOUTS = {
+    "times": "one row per capture, with times",
+    "occasions": "one row per capture, with occasions",
+    "first-times": "one row per first detection",
+    "histories": "0/1 columns",
+    "strings": "history strings",
+    "counts": "counts of captures",
+    "tallies": "one row per occasion",
+    "passes": "one row per removal pass",
+    "care3-times": "CARE-3 capture times",
+    "care3-occasions": "CARE-3 occasions",
+    "mark": "MARK input",
+}
 CHOICES = {
-    "layout": (
-        "times",
-        "occasions",
-        "histories",
-        "strings",
-        "counts",
-        "care3-times",
-        "care3-occasions",
-        "mark",
-    ),
+    "layout": tuple(LAYOUTS),
     "date_order": ("dmy", "mdy", "ymd"),
     "decimal": (".", ","),
     "duplicates": ("merge", "keep", "refuse"),
     "conflicts": ("refuse", "first"),
     "outside": ("refuse", "drop"),
     "uncaught": ("refuse", "drop"),
-    "removals": ("refuse", "drop"),
+    "removals": ("add", "refuse", "drop"),
     "blanks": ("refuse", "zero"),
 }
+COVARIATE_OPTIONS = ("covariates", "categorical", "first", "mean")
 _SMALLEST = {"n_occasions": 1, "n_covariates": 0, "n_groups": 1, "header_row": 0}
 
 
@@ -48,6 +53,10 @@ class Options:
     n_occasions: int | None = None
     n_covariates: int | None = None
     n_groups: int | None = None
+    where: Mapping[ColumnName, Any] | str | Sequence[str] | None = None
+    min_gap: str | float | dt.timedelta | None = None
+    untagged: str | Sequence[str] | None = None
+    dead: str | Sequence[str] | None = None
     id_column: ColumnName | None = None
     time_column: ColumnName | None = None
     date_column: ColumnName | None = None
@@ -56,8 +65,12 @@ class Options:
     history_column: ColumnName | None = None
     count_column: ColumnName | None = None
     frequency_column: ColumnName | None = None
+    recaptures_column: ColumnName | None = None
+    fate_column: ColumnName | None = None
     covariates: ColumnNames | None = None
     categorical: ColumnNames | None = None
+    first: ColumnNames | None = None
+    mean: ColumnNames | None = None
     ignore: ColumnNames | None = None
     header_row: int | None = None
     sheet: str | int | None = None
@@ -67,45 +80,49 @@ class Options:
     date_order: str | None = None
     timezone: str | None = None
     duplicates: str | None = None
-    conflicts: str = "refuse"
+    conflicts: str | None = None
     outside: str = "refuse"
     uncaught: str = "refuse"
-    removals: str = "refuse"
+    removals: str = "add"
     blanks: str = "refuse"
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
-            value = getattr(self, name)
-            if value is not None and value not in choices:
+            if getattr(self, name) not in (None, *choices):
                 allowed = listing([quote(choice) for choice in choices], len(choices))
-                raise DataError(f"{option(name, value)} is not known. The choices are {allowed}.")
+                refuse("unknown-choice", given=self.spell(name), choices=allowed)
         for name, smallest in _SMALLEST.items():
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Integral) and int(value) >= smallest):
-                raise DataError(f"{option(name, value)} must be a whole number from {smallest} up.")
+                refuse("not-whole", given=self.spell(name), smallest=smallest)
         if self.tau is not None and not (isinstance(self.tau, Real) and 0 < self.tau < math.inf):
-            raise DataError(
-                f"{option('tau', self.tau)}: the study length must be a number above 0."
-            )
+            refuse("bad-tau", given=self.spell("tau"))
         if self.tau is not None and self.end is not None:
-            raise DataError(f"Give {option('tau')} or {option('end')}, not both.")
-        check_size(self.n_occasions or 0, "occasions", option("n_occasions"), "Check the number.")
+            refuse("tau-and-end")
+        check_size(self.n_occasions or 0, "occasions", option("n_occasions"))
 
-    def column_names(self) -> list[str]:
-        """List every column that the caller has named."""
-        names = [name for name in vars(self) if "_column" in name]
-        given = [getattr(self, name) for name in [*names, "covariates", "categorical", "ignore"]]
-        return [str(name) for value in given for name in as_list(value)]
+    def spell(self, name: str) -> str:
+        """Write an option with the value that it was given."""
+        return option(name, getattr(self, name))
 
-    def refuse(self, names: Sequence[str], reason: str) -> None:
+    def forbid(self, names: Iterable[str], what: str) -> None:
         """Stop if an option was given that cannot be honoured, rather than pass over it."""
         for name in names:
             if getattr(self, name) is not None:
-                raise DataError(f"{option(name)} does not apply: {reason}. Leave it out.")
+                refuse("does-not-apply", given=option(name), what=what)
+
+    def stated_occasions(self) -> int | None:
+        """Give the number of occasions if the caller did. Tau is another name for it."""
+        if self.tau and (self.tau % 1 or self.n_occasions not in (None, self.tau)):
+            refuse("tau-of-occasions", given=self.spell("tau"))
+        return int(self.tau) if self.tau else self.n_occasions
 
 
-def as_list(names: ColumnNames | None) -> list[ColumnName]:
-    """Accept one column or several."""
-    if names is None:
+ROLE_OPTIONS = tuple(name for name in vars(Options()) if "_column" in name)
+
+
+def as_list(given: Any) -> list[Any]:
+    """Accept one value or several."""
+    if given is None:
         return []
-    return [names] if isinstance(names, str | int) else list(names)
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from crlib.arrays import Flags, Integers
 from crlib.errors import DataError
-from crlib.readers.messages import listing, name_rows, option, quote
-from crlib.readers.options import ColumnName, ColumnNames, as_list
-from crlib.readers.vocabulary import MISSING, key, role_of
+from crlib.readers.messages import listing, note, option, quote, refuse, say
+from crlib.readers.options import COVARIATE_OPTIONS, ROLE_OPTIONS, ColumnName, Options, as_list
+from crlib.readers.vocabulary import MISSING, UNSAVED, key
 
 Texts = NDArray[np.object_]
 
@@ -23,8 +23,9 @@ class Column:
     """One column, stored as its distinct values so that each is parsed only once.
 
     Cell ``i`` holds ``values[codes[i]]`` and stands in row ``rows[i]`` of the file. ``place``
-    is what the file calls the column (3, or C in a workbook), and ``marks`` says whether a
-    point or a comma in a number like 1,234 is the "decimal" mark or marks "thousands".
+    is what the file calls the column (3, or C in a workbook). ``role`` is the option that names
+    it, or else what its name suggests. ``marks`` says whether a point or a comma in a number
+    like 1,234 is the "decimal" mark or marks "thousands". ``levels`` are a frame's categories.
     """
 
     name: str
@@ -33,7 +34,9 @@ class Column:
     values: Texts
     codes: Integers
     rows: NDArray[Any]
+    role: str | None = None
     marks: dict[str, str] = field(default_factory=lambda: {".": "decimal"})
+    levels: pd.CategoricalDtype | None = None
 
     @classmethod
     def from_cells(
@@ -45,18 +48,11 @@ class Column:
         return column.rewrite(trim)
 
     @property
-    def role(self) -> str | None:
-        """What the name suggests the column holds."""
-        return role_of(self.name)
-
-    @property
-    def handle(self) -> str:
+    def handle(self) -> ColumnName:
         """What to call the column in an option."""
-        return self.name or str(self.position)
+        return self.name if self.name and not {*",="} & {*self.name} else self.position
 
-    @property
-    def label(self) -> str:
-        """What to call the column in a message."""
+    def __str__(self) -> str:
         if self.name and self.place:
             return f"column {self.place} ({quote(self.name)})"
         return f"column {quote(self.name) if self.name else self.place or self.position}"
@@ -68,17 +64,17 @@ class Column:
 
     @property
     def is_distinct(self) -> bool:
-        """Whether no value is repeated."""
-        return len(self.values) == len(self.codes)
-
-    @property
-    def is_empty(self) -> bool:
-        """Whether every cell is missing."""
-        return all(value.lower() in MISSING for value in self.values)
+        """Whether no value is repeated, apart from empty cells."""
+        return np.count_nonzero(self.values) == np.count_nonzero(~self.blank())
 
     def test(self, condition: Callable[[str], object]) -> Flags:
         """Mark the cells that meet a condition."""
         return np.fromiter(map(bool, map(condition, self.values)), dtype=bool)[self.codes]
+
+    def among(self, words: Any) -> Flags:
+        """Mark the cells that hold one of these words, in any case."""
+        wanted = {str(word).strip().casefold() for word in as_list(words)}
+        return self.test(lambda text: text.casefold() in wanted)
 
     def blank(self) -> Flags:
         """Mark the empty cells."""
@@ -86,7 +82,16 @@ class Column:
 
     def missing(self) -> Flags:
         """Mark the cells that are empty or say NA or the like."""
-        return self.test(lambda value: value.lower() in MISSING)
+        return self.test(lambda text: text.lower() in MISSING)
+
+    def is_mostly(self, condition: Callable[[str], object]) -> bool:
+        """Tell whether most of the first entries meet a condition."""
+        sample = [text for text in self.values[:50] if text.lower() not in MISSING]
+        return sum(map(bool, map(condition, sample))) > len(sample) / 2
+
+    def varies_within(self, groups: NDArray[Any]) -> bool:
+        """Tell whether any group of rows holds two different values."""
+        return bool(pd.Series(self.codes).groupby(groups).nunique().max() > 1)
 
     def rewrite(self, change: Callable[[str], str]) -> "Column":
         """Change the text of every cell."""
@@ -96,14 +101,16 @@ class Column:
         codes, values = pd.factorize(changed)
         return replace(self, values=np.asarray(values), codes=codes[self.codes].astype(np.int64))
 
+    def filled_with(self, cells: Sequence[str] | Texts) -> "Column":
+        """Put other text in the cells."""
+        return Column.from_cells(self.name, self.position, self.place, cells, self.rows)
+
     def take(self, keep: Flags | Integers) -> "Column":
         """Keep some of the cells."""
         if keep.dtype == bool and keep.all():
             return self
         codes, used = pd.factorize(self.codes[keep])
-        return replace(
-            self, values=self.values[used], codes=codes.astype(np.int64), rows=self.rows[keep]
-        )
+        return replace(self, values=self.values[used], codes=codes, rows=self.rows[keep])
 
     def cell(self, index: int | np.integer[Any]) -> str:
         """Quote one cell."""
@@ -111,19 +118,22 @@ class Column:
 
     def where(self, cells: Flags) -> str:
         """Name the rows of the marked cells, and the column."""
-        return f"{name_rows(self.rows[cells].tolist())}, {self.label}"
+        return say("cells", rows=self.rows[cells], column=self)
 
-    def refuse(self, cells: Flags, problem: str, advice: str) -> None:
+    def warn(self, cells: Flags, key: str, is_warning: bool = True, **values: Any) -> None:
+        """Report the marked cells, if there are any. The message may say where, and how many."""
+        if cells.any():
+            found = {"where": self.where(cells), "rows": self.rows[cells], "n": cells.sum()}
+            note(key, is_warning, column=self, cell=self.cell(cells.argmax()), **found | values)
+
+    def refuse(self, cells: Flags, key: str, **values: Any) -> None:
         """Raise a DataError about the first marked cell, if there is one, and list the others."""
-        if not cells.any():
-            return
-        first = int(cells.argmax())
-        text = self.cell(first) if self.values[self.codes[first]] else "the empty cell"
-        others = self.rows[cells][1:].tolist()
-        also = f" (see also {name_rows(others)})" if others else ""
-        raise DataError(
-            f"In row {self.rows[first]}, {self.label}, {text} {problem}{also}. {advice}"
-        )
+        if cells.any():
+            text, (row, *others) = self.texts[cells.argmax()], pd.unique(self.rows[cells])
+            problem = say("unsaved" if text == UNSAVED else key, column=self, **values)
+            cell = quote(text) if text else "the empty cell"
+            also = " " + say("see-also", rows=others) if others else ""
+            raise DataError(f"In row {row}, {self}, {cell} {problem}{also}")
 
 
 def trim(cell: str) -> str:
@@ -137,52 +147,79 @@ def trim(cell: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of equal length. Without a header their names are empty."""
+    """Columns of equal length, and the options for reading them. With no header, names are ""."""
 
     columns: list[Column]
+    options: Options
 
     @property
     def has_header(self) -> bool:
         """Whether any column has a name."""
         return any(column.name for column in self.columns)
 
-    def take(self, keep: Flags) -> "Table":
+    @property
+    def free(self) -> list[Column]:
+        """The columns that neither an option nor a known export has accounted for."""
+        taken = (*ROLE_OPTIONS, *COVARIATE_OPTIONS, "other", "selected")
+        return [column for column in self.columns if column.role not in taken]
+
+    def take(self, keep: Flags | Integers) -> "Table":
         """Keep some of the rows."""
-        return Table([column.take(keep) for column in self.columns])
+        return Table([column.take(keep) for column in self.columns], self.options)
 
     def without(self, *columns: Column | None) -> "Table":
         """Drop some of the columns."""
         dropped = {column.position for column in columns if column is not None}
-        return Table([column for column in self.columns if column.position not in dropped])
+        return Table([c for c in self.columns if c.position not in dropped], self.options)
+
+    def assign(self, role: str | None, columns: Sequence[Column]) -> "Table":
+        """Give some of the columns a role."""
+        chosen = {column.position for column in columns}
+        changed = [replace(c, role=role) if c.position in chosen else c for c in self.columns]
+        return Table(changed, self.options)
 
     def with_role(self, *roles: str | None) -> list[Column]:
-        """List the columns whose names suggest one of these roles."""
+        """List the columns that have one of these roles."""
         return [column for column in self.columns if column.role in roles]
 
-    def describe(self) -> str:
-        """List the columns for a message."""
-        if not self.has_header:
-            return f"There is no header row, so use the column numbers, 1 to {len(self.columns)}."
-        return f"The columns are {listing([quote(c.handle) for c in self.columns], 15)}."
+    def filled(self, role: str) -> list[Column]:
+        """List the columns that have this role and are not empty."""
+        return [column for column in self.with_role(role) if not column.missing().all()]
+
+    def pick(self, option_name: str, candidates: Sequence[Column] = ()) -> Column | None:
+        """Give the column that an option names, or else the only candidate."""
+        candidates = self.with_role(option_name) or candidates
+        if any(not np.array_equal(candidates[0].texts, c.texts) for c in candidates[1:]):
+            # A column with no repeats is the likeliest to number the records, so suggest another.
+            first, second = sorted(candidates, key=lambda column: column.is_distinct)[:2]
+            example = option(option_name, first.position if first.name == second.name else first)
+            what = option_name.replace("_", " ")
+            refuse("which-column", columns=list(candidates), what=what, example=example)
+        return next(iter(candidates), None)
+
+    def require(self, option_name: str, candidates: Sequence[Column], what: str) -> Column:
+        """Pick a column that the layout cannot do without."""
+        column = self.pick(option_name, candidates)
+        return column or refuse("not-found", what=what, given=option(option_name), columns=self)
+
+    def __str__(self) -> str:
+        names = listing([quote(column.name or column.position) for column in self.columns], 15)
+        return say(
+            "columns" if self.has_header else "numbered-columns", names=names, n=len(self.columns)
+        )
 
     def find(self, name: ColumnName, option_name: str) -> Column:
         """Find the one column that an option names, by name or by number from 1."""
-        matches = self._matching(name)
-        if len(matches) > 1:
-            raise DataError(
-                f"{option(option_name, name)} could mean {listing([c.label for c in matches])}. "
-                "Give the number of the column instead, or rename one."
-            )
+        if len(matches := self._matching(name)) > 1:
+            refuse("same-name", given=option(option_name, name), columns=matches)
         if not matches:
-            raise DataError(
-                f"There is no column {quote(name)} for {option(option_name)}. {self.describe()}"
-            )
+            refuse("no-column", name=name, given=option(option_name), columns=self)
         return matches[0]
 
-    def find_all(self, names: ColumnNames | None, option_name: str) -> list[Column]:
-        """Find several columns. ``"y1:y5"`` means those two and all between them."""
+    def named_by(self, option_name: str) -> list[Column]:
+        """Find all that an option names. ``"y1:y5"`` means those two and all between them."""
         found: list[Column] = []
-        for name in as_list(names):
+        for name in as_list(getattr(self.options, option_name)):
             if isinstance(name, str) and name.count(":") == 1 and not self._matching(name):
                 low, high = sorted(self.find(end, option_name).position for end in name.split(":"))
                 found += [column for column in self.columns if low <= column.position <= high]

@@ -19,14 +19,17 @@ _OF_CAPTURE = "(of(capture)?|caught|captured|seen)?"
 # Each pattern must match the whole of a name, once `key` has removed its case and punctuation.
 _ROLES = {
     "id": f"id|({_CREATURE}{_MARK}?|{_MARK}){_LABEL}",
-    "likely id": f"name|({_TAXON}{_MARK}?|(micro)?chip|transponder|collar|toe(clip)?){_LABEL}",
+    "likely id": (
+        f"name|({_TAXON}{_MARK}?|(micro)?chip|transponder|collar|toe(clip)?|rfid(tag)?"
+        f"|(hex|dec)tag|transmitter){_LABEL}"
+    ),
     "time": (
-        f"(capture|detection|sighting|event|elapsed|clock)?"
-        f"(time|datetime|dateandtime|timestamp|timeofday){_OF_CAPTURE}"
+        f"(capture|detection|sighting|event|elapsed|clock|scan)?"
+        f"(time|datetime(original)?|dateandtime|timestamp|timeofday){_OF_CAPTURE}"
         f"(elapsed|sincestart)?({_UNIT}|hhmm(ss)?)?"
     ),
     "elapsed": f"t|when|hours?|minutes?|elapsed{_UNIT}?|{_UNIT}(elapsed|(since|from)start)",
-    "date": f"(capture|detection|sighting|survey|trap)?date{_OF_CAPTURE}([dmy]{{6,8}})?",
+    "date": f"(capture|detection|sighting|survey|trap|scan)?date{_OF_CAPTURE}([dmy]{{6,8}}|x)?",
     "occasion": "(capture|trap|trapping|sampling)?(occasion|occ)(id|no|nr|num|number)?",
     "period": (
         "(capture|trap|trapping|sampling|survey|study)?"
@@ -43,23 +46,39 @@ _ROLES = {
         f"freq|frequency|frequencies|fk|{_NUMBER_OF}(animals|individuals|birds|mice|{_TAXON}e?s)"
     ),
     "caught": "caught|captured|detected|seen|observed|present",
-    "covariate": "sex|gender|(fe)?male|age|adult|group|(body)?(weight|mass|length|size)(g|mm|cm)?",
-    "incidental": (
-        "(trap|detector|station|camera|net)(id|no|nr|num|number|name|code)?"
-        "|notes?|comments?|remarks?|observers?|handler|initials|recap(ture)?d?|new|row|index"
-        "|first(capture)?|record(id|no)?|unnamed\\d+"
+    "covariate": (
+        "sex|gender|(fe)?male|age|adult|lifestage|group|(body)?(weight|mass|length|size)(g|mm|cm)?"
     ),
-    "fate": "dead|died|deaths?|mortality|removed|killed|fate",
+    "incidental": (
+        f"(trap|detector|station|camera|net|antenna|reader|logger|feeder|deployment){_LABEL}"
+        "|notes?|comments?|remarks?|observers?|handler|initials|recap(ture)?d?|new|row|index"
+        "|first(capture)?|record(id|no)?|unnamed\\d+|deltatime.*|directory|filename|nimages"
+    ),
+    "fate": "dead|died|deaths?|mortality|removed|killed|fate|livingstatus",
     "circumstance": (
         "site|location|grid|plot|habitat|x|y|lat|latitude|lon|long|longitude|easting|northing"
         "|weather|temp|temperature|rain|status|year|month"
     ),
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+TIMING = ("time", "date", "occasion", "elapsed", "period")
+# Columns whose values are separate studies: in time, or in time, place or kind.
+SESSION = re.compile(f"(primary)?(sess|session|season|bout|year){_LABEL}|eventid|primary(period)?")
+POPULATION = re.compile(
+    f"{SESSION.pattern}|(mark|event|study)?(species|spp?|taxon|site|plot|grid|area|cage){_LABEL}"
+    "|(scientific|common)name|specificepithet|locationid|eventsitecodevalue"
+)
 # These name columns, but are as often found in titles and in the data.
 _SPECIES = re.compile(f"birds|mice|{_TAXON}(e?s)?")
 
-ORDINALS = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth|eleventh|twelfth"
+_SECONDS_IN = {
+    "s|secs?|seconds?": 1.0,
+    "m|mins?|minutes?": 60.0,
+    "h|hrs?|hours?": 3600.0,
+    "d|days?": 86_400.0,
+    "weeks?": 604_800.0,
+}
+_ORDINALS = "first|second|third|fourth|fifth|sixth|seventh|eighth|ninth|tenth|eleventh|twelfth"
 MONTHS = [
     *("jan(uary)?", "feb(ruary)?", "mar(ch)?", "apr(il)?", "may", "june?", "july?", "aug(ust)?"),
     *("sep(t|tember)?", "oct(ober)?", "nov(ember)?", "dec(ember)?"),
@@ -67,15 +86,21 @@ MONTHS = [
 MONTH = f"({'|'.join(MONTHS)})"
 WEEKDAY = "(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
 MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", ".", "?", "-", "–", "unknown"])
+UNSAVED = "a formula with no saved value"
 YES = frozenset(["1", "x", "y", "yes", "true", "✓"])
 NO = frozenset(["0", "n", "no", "false"])
-TOTAL = re.compile(r"((grand|sub|column) ?)?(totals?|sum|mean|average)( \D*)?:?", re.IGNORECASE)
 _VALUE = re.compile(r"[-+−]?[.,]?\d[-+\d.,:/ TZeE]*|\d{1,2}[- ][A-Za-z]{3,9}([- ]\d{2,4})?")
+_ISO_DATE = re.compile(r"x?(\d{4})[-/.](\d\d?)[-/.](\d\d?)([ t][\d:]+)?")
+_OTHER_DATE = re.compile(
+    rf"x?\d\d?[-/.]\d\d?([-/.]\d{{2,4}})?\.?|\d\d?[-. ]*{MONTH}([-. ]+\d{{2,4}})?"
+    rf"|{MONTH}[-. ]*\d\d?([-., ]+\d{{2,4}})?"
+)
 
 
 def key(name: object) -> str:
-    """Reduce a column name to its letters and digits, in lower case."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(name)).casefold()))
+    """Reduce a column name to its letters and digits, in lower case, without Wildbook's prefix."""
+    text = unicodedata.normalize("NFKC", str(name)).removeprefix("Encounter.")
+    return "".join(filter(str.isalnum, text.casefold()))
 
 
 @lru_cache(maxsize=4096)
@@ -85,6 +110,13 @@ def role_of(name: str) -> str | None:
     return next((role for role, known in _PATTERNS.items() if known.fullmatch(reduced)), None)
 
 
+def seconds_in(text: str) -> float | None:
+    """Give the length of the unit that is named in "time (hours)" or in "30min"."""
+    words = re.findall("[a-z]+", re.sub("of.?day", "", text.lower()))
+    sizes = (size for w in words for unit, size in _SECONDS_IN.items() if re.fullmatch(unit, w))
+    return next(sizes, None)
+
+
 def is_value(cell: str) -> bool:
     """Tell a number, date or clock time from a word."""
     return _VALUE.fullmatch(cell) is not None
@@ -92,5 +124,20 @@ def is_value(cell: str) -> bool:
 
 def count_known_names(cells: list[str]) -> int:
     """Count the cells that look like column names. Single letters are as often data."""
-    names = [cell for cell in cells if len(cell) > 1 and cell[-1] != ":" and role_of(cell)]
-    return sum(not _SPECIES.fullmatch(key(name)) for name in names)
+    names = [cell for cell in map(str.strip, cells) if len(cell) > 1 and cell[-1] != ":"]
+    return sum(bool(role_of(name)) and not _SPECIES.fullmatch(key(name)) for name in names)
+
+
+def place_in_series(name: str) -> tuple[str, int] | None:
+    """Give the series of a name such as y2, second or a date, and its number there, or 0."""
+    if date := _ISO_DATE.fullmatch(name.lower()):
+        return "iso date", int(date[1]) * 10_000 + int(date[2]) * 100 + int(date[3])
+    if _OTHER_DATE.fullmatch(name.lower()):
+        return "other date", 0
+    reduced = key(name)
+    if numbered := re.fullmatch(r"(\D*)(\d{1,9})(?:st|nd|rd|th)?(\D*)", reduced):
+        return f"{numbered[1]}#{numbered[3]}", int(numbered[2])
+    if reduced in (ordinals := _ORDINALS.split("|")):
+        return "ordinal", ordinals.index(reduced) + 1
+    # Months and weekdays wrap round, so they keep the order of the file.
+    return ("word", 0) if re.fullmatch(f"{MONTH}|{WEEKDAY}", reduced) else None

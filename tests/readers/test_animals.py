@@ -80,8 +80,8 @@ def test_frequencies_repeat_rows_and_their_covariates(warned):
         (WIDE.replace("y2", "yy2"), ["occasion_columns="]),
         (WIDE.replace("y2", "y1"), ["same name"]),
         (WIDE.replace("y1,y2,y3", "wing,scar,band2"), ["occasion_columns="]),
-        (with_column("total", [2, 2, 3, 2]), ["row 4", "number of captures"]),
-        (with_column("n", [2, 5, 1, 7]), ["frequency_column="]),
+        (with_column("captures", [2, 2, 3, 2]), ["row 4", "number of captures"]),
+        ("ch,n\n01,2\n01,5\n11,1\n", ["frequency_column="]),
         ("1,0,1\n0,1,1\n", ["n_covariates"]),
         ("V1,V2,V3\n1,0,1\n0,1,1\n", ["may be covariates"]),
         ("occasion,a1,a2\n1,1,0\n2,1,1\n", ["Transpose"]),
@@ -91,7 +91,6 @@ def test_frequencies_repeat_rows_and_their_covariates(warned):
         ("ch\n1.01E+17\n", ["rounded"]),
         ("ch,freq\n01,1000000000000\n11,1\n", ["row 2, column 2", "limit"]),
         ("ch,freq\n01,2.5\n11,1\n", ["row 2", "whole number"]),
-        ("ch,freq\n01,-2\n11,1\n", ["row 2", "removed"]),
         ("id,count\nA,1\nB,0\n", ["row 3", "uncaught="]),
         ("id,count\nA,1\nB,1e12\nC,1\n", ["row 3", "limit"]),
         ("count\n1\n2\n3\n4\n5\n6\n", ["row numbers", "count_column="]),
@@ -102,6 +101,22 @@ def test_frequencies_repeat_rows_and_their_covariates(warned):
 )
 def test_flaws_are_refused_by_row_and_column(content, phrases, refused):
     refused(content, *phrases)
+
+
+@pytest.mark.parametrize("name", ["total", "n"])
+def test_a_tagged_row_is_one_animal_whatever_number_stands_beside_it(name, warned):
+    assert matrix(warned(with_column(name, [2, 5, 1, 7]), "rows 3 and 5")) == HISTORIES
+
+
+def test_a_negative_frequency_marks_removed_animals(warned, refused):
+    content = "ch,freq\n01,-2\n11,1\n"
+    data = warned(content, "2 animals as dead or removed")
+    assert (data.n_animals, list(data.removed)) == (3, [1, 2])
+    refused(content, "row 2", "removed", 'removals="add"', removals="refuse")
+
+
+def test_a_history_without_a_tag_is_left_out(warned):
+    assert matrix(warned(WIDE + ",0,1,0\n", "1 row with no tag")) == HISTORIES
 
 
 def test_options_settle_the_flaws(cleanly, warned, refused):

@@ -1,7 +1,10 @@
 """One row per capture: tags, times, occasions and covariates."""
 
 import numpy as np
+import pandas as pd
 import pytest
+
+TWO_SEXES = "id,time,sex\nA,1,f\nB,2,m\nA,3,m\n"
 
 
 def test_the_notes_say_what_was_read_and_assumed(cleanly):
@@ -27,14 +30,13 @@ def test_doubtful_tags_are_kept_and_pointed_out(tags, warned):
 @pytest.mark.parametrize(
     ("content", "options", "phrases"),
     [
-        ("id,time\nA,1\n,2\n", {}, ["row 3, column 1", "tag"]),
+        ("id,time\n,1\n,2\n", {}, ["No row has a tag", "column 1"]),
         ("id,time\n9.85E+14,1\n9.85E+14,2\n", {}, ["row 2", "rounded"]),
         ("id,time\nA,1\nB,12\n", {"tau": 10}, ["row 3, column 2", "tau=10", 'outside="drop"']),
         ("id,time\nA,-1\nB,2\n", {}, ["row 2, column 2", "before the start"]),
         ("id,time\nA,1\nA,1\n", {"duplicates": "refuse"}, ["row 3", "row 2"]),
         ("id,tag,time\n1,A,1\n2,A,2\n", {}, ["id_column="]),
         ("id,time,occasion\nA,0.5,1\nA,1.5,2\n", {}, ['layout="occasions"']),
-        ("id,time,count\nA,1,1\nA,2,5\n", {}, ["row 3, column 3", "one capture"]),
         ("id,date,captures\nA,2024-05-01,3\nB,2024-05-02,1\n", {}, ["count_column="]),
         ("id,day,hour\nA,1,9\nB,1,20\nA,2,8\nB,2,21\n", {}, ["start again", '"day"']),
         ("session,id,occasion\n1,A,1\n1,A,2\n2,B,1\n2,B,2\n", {}, ["start again"]),
@@ -47,9 +49,9 @@ def test_doubtful_tags_are_kept_and_pointed_out(tags, warned):
         ("id,occasion\nA,2019\nA,2020\n", {}, ["start=2019"]),
         ("id,occasion\nA,1\nA,1.5\n", {}, ["row 3", "whole number"]),
         ("id,occasion\nA,1\nA,1000000000000\n", {}, ["row 3", "limit"]),
-        ("id,time,sex\nA,1,f\nB,2,m\nA,3,m\n", {}, ['row 4, column 3 ("sex")', '"f" in row 2']),
-        ("id,time,mass\nA,1,20\nB,2,2O\nC,3,18\n", {}, ["row 3, column 3", "categorical="]),
-        ("id,time,mass,mass\nA,1,20,1\nA,2,20,1\n", {}, ["Two columns"]),
+        (TWO_SEXES, {"covariates": "sex"}, ['row 4, column 3 ("sex")', '"f" in row 2', "first="]),
+        (TWO_SEXES, {"conflicts": "refuse"}, ['row 4, column 3 ("sex")']),
+        (TWO_SEXES, {"mean": "sex"}, ["no mean", 'first=["sex"]']),
         ("A,1.5\nB,2.5\nA,3\n", {}, ["no header", "id_column=1"]),
         ("Tier,Zeit\nA,1.5\nA,2\n", {}, ['"Tier" and "Zeit"', "time_column"]),
     ],
@@ -111,6 +113,28 @@ def test_a_missing_covariate_keeps_its_animal(warned):
 def test_the_first_value_is_the_earliest_whatever_the_row_order(warned):
     data = warned("id,time,mass\nA,5,22\nA,1,20\nB,2,18\n", "row 2", conflicts="first")
     assert data.covariates["mass"].tolist() == [20, 18]
+
+
+def test_a_column_that_varies_is_set_aside_unless_asked_for(warned, cleanly):
+    content = "id,time,mass\nA,5,22\nA,1,20\nB,2,18\nB,3,\n"
+    assert warned(content, '"mass", which varies within an animal').covariates.empty
+    assert cleanly(content, first=["mass"]).covariates["mass"].tolist() == [20, 18]
+    assert cleanly(content, mean=["mass"]).covariates["mass"].tolist() == [21, 18]
+    assert cleanly(content, covariates=["mass"], mean="mass").covariates["mass"]["A"] == 21
+
+
+def test_a_flaw_in_a_covariate_is_a_missing_value(warned):
+    data = warned("id,time,mass\nA,1,20\nB,2,2O\nC,3,18\n", "row 3, column 3")
+    assert pd.isna(data.covariates["mass"]).tolist() == [False, True, False]
+
+
+def test_the_second_of_two_columns_with_one_name_is_set_aside(warned):
+    data = warned("id,time,mass,mass\nA,1,20,1\nA,2,20,1\n", "name of another column")
+    assert data.covariates["mass"].tolist() == [20]
+
+
+def test_a_group_size_is_not_a_number_of_captures(warned):
+    assert warned("id,time,count\nA,1,1\nA,2,5\n", "row 3, column 3").n_captures == 2
 
 
 def test_spellings_of_one_category_are_merged(warned, cleanly):

@@ -57,9 +57,9 @@ def test_mark_asks_when_a_covariate_could_be_a_group(refused, cleanly):
     ("content", "phrases"),
     [
         ("011 1;\n110 1\n101 1;\n100 1;\n", ["row 2", "semicolon"]),
-        ("011 1;\n110 1\n", ["row 2", "semicolon"]),
+        ("011 1;\n101 1;\n110\n", ["row 3", "semicolon"]),
         ("011 1;\n/* unfinished\n110 1;\n", ["row 2", "never closed"]),
-        ("/* a\nb */\n011 1;\n110 -1;\n", ["row 4, column 2", "removed"]),
+        ("/* a\nb */\n011 1;\n110 0.5;\n", ["row 4, column 2", "whole number"]),
         ("011 1;\n000 4;\n", ["row 2", "only zeros"]),
         ("011 1;\n1A0 1;\n", ["row 2, column 1"]),
         ("011 1000000000000;\n", ["limit"]),

@@ -35,8 +35,6 @@ def test_totals(name, options, animals, captures, occasions, reference_dir):
 @pytest.mark.parametrize(
     ("name", "phrases"),
     [
-        ("inputs/chase.inp", ["row 6", "removed", "closed population"]),
-        ("inputs/capsid.inp", ["row 56", 'removals="drop"']),
         ("data/house_mouse_care3.dat", ["care3-occasions", "n_covariates"]),
         ("data/software_ntds.csv", ["id_column"]),
     ],
@@ -45,11 +43,12 @@ def test_reasoned_refusals(name, phrases, reference_dir, refused):
     refused(reference_dir / name, *phrases)
 
 
-def test_capsids_without_their_removals(reference_dir):
+def test_capsids_with_and_without_their_removals(reference_dir):
     path = reference_dir / "inputs/capsid.inp"
     records = [line.strip("; ").split() for line in path.read_text().splitlines()[1:] if line]
     data = read(path, removals="drop")
     assert data.n_animals == sum(max(int(number), 0) for _, number in records)
+    assert read(path).n_removed == sum(max(-int(number), 0) for _, number in records) > 0
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Run the examples on the reference pages, and hold their tables to the code."""
 
+import csv
 import doctest
 import re
 import shlex
@@ -9,6 +10,7 @@ import pytest
 
 from crlib.cli import main
 from crlib.cli.arguments import build_parser
+from crlib.estimators.discrete import MAX_OCCASION_EFFECTS
 from crlib.readers.limits import LIMITS
 from crlib.readers.options import CHOICES, Options
 from crlib.readers.vocabulary import role_of
@@ -51,11 +53,13 @@ def test_every_option_layout_and_limit_is_on_the_page():
         assert f"`{name}" in PAGES["file-layouts"]
     for unit, limit in LIMITS.items():
         assert f"| {limit:,} | {unit} |" in PAGES["file-layouts"]
+    assert f"| {csv.field_size_limit():,} | characters" in PAGES["file-layouts"]
+    assert f"with t stop at {MAX_OCCASION_EFFECTS:,}" in PAGES["file-layouts"]
 
 
 def test_the_listed_column_names_are_recognised():
     rows = re.findall(r"\| (`.*`) \| `(\w+)_column` \|", PAGES["file-layouts"])
-    assert len(rows) == 7
+    assert len(rows) == 8
     also = {"id": "likely id", "occasion": "period", "count": "amount"}
     for names, role in rows:
         for name in re.findall("`(.*?)`", names):

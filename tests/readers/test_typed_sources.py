@@ -2,6 +2,7 @@
 
 import datetime as dt
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -93,3 +94,52 @@ def test_histories_round_trip_through_a_frame(cleanly):
 def test_events_round_trip_through_a_frame(cleanly, warned):
     data = cleanly("id,time\nA,1\nB,2\nA,3\n")
     assert warned(data.events(), '"first"').events().equals(data.events())
+
+
+def test_a_categorical_stays_categorical(cleanly):
+    plots = pd.Categorical([3, 1, 3], categories=[3, 2, 1], ordered=True)
+    data = cleanly(pd.DataFrame({"id": ["A", "B", "A"], "time": [1, 2, 3], "stage": plots}))
+    assert data.covariates["stage"].dtype == plots.dtype
+    assert data.covariates["stage"].tolist() == [3, 1]
+
+
+@pytest.mark.parametrize("tau", [0.1, 0.7, np.float32(0.1), np.float32(0.7)])
+def test_a_float32_time_equal_to_tau_is_inside_the_study(tau, cleanly, refused):
+    frame = pd.DataFrame({"id": "A", "time": np.array([0.05, tau], dtype=np.float32)})
+    assert cleanly(frame, tau=tau).n_captures == 2
+    refused(frame, "after the end", tau=tau * 0.99999)
+
+
+def test_cells_that_hold_lists_do_not_stop_the_read(warned):
+    frame = pd.DataFrame({"id": "A", "time": [1, 2], "photos": [["a"], ["b", "c"]]})
+    assert warned(frame, '"photos"').n_captures == 2
+
+
+def test_a_polars_frame(warned):
+    polars = pytest.importorskip("polars")
+    tags = [985120012345678901, 985120012345678902, None, 985120012345678901]
+    ages = polars.Series(["young", "old", "old", "young"], dtype=polars.Enum(["young", "old"]))
+    moments = [dt.datetime(2024, 5, 1, hour) for hour in (6, 12, 15, 18)]
+    frame = polars.DataFrame({"id": tags, "time": moments, "age": ages})
+    data = warned(frame, "1 row with no tag", start="2024-05-01", tau=1)
+    assert data.events()["time"].tolist() == [0.25, 0.5, 0.75]
+    assert list(data.animals) == [str(tag) for tag in tags[:2]]
+    assert list(data.covariates["age"].cat.categories) == ["young", "old"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["id", "time"], ["A", "=1+1"], ["A", "=1+2"]],
+        [["id", "time"], ["A", 1], ["=A2", 2]],
+        [["id", "y1", "y2"], ["A", 1, "=B2"], ["B", 1, "=B3"]],
+        [["id", "date", "time"], ["A", "2024-05-01", "=1/4"], ["A", "2024-05-02", "=1/2"]],
+    ],
+)
+def test_a_formula_with_no_saved_value_is_named(rows, workbook, refused):
+    refused(workbook(log=rows), "formula with no saved value", "save it again")
+
+
+def test_a_formula_in_a_spare_column_does_not_stop_the_read(workbook, warned):
+    rows = [["id", "time", "index"], ["A", 1, "=B2"], ["A", 2, "=B3"]]
+    assert warned(workbook(log=rows), '"index"').n_captures == 2

@@ -1,189 +1,257 @@
-"""What the layouts with one row per animal share: tags, frequencies and empty rows."""
+"""One row per animal, or per group of like animals: 0/1 columns, history strings or counts."""
 
 import re
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from crlib.arrays import Flags, Floats, Integers
+from crlib.arrays import Flags, Integers
 from crlib.data import CaptureData
-from crlib.errors import DataError
-from crlib.readers.covariates import read_covariates
-from crlib.readers.layouts.roles import Roles
+from crlib.readers.layouts import recognition
+from crlib.readers.layouts.assembly import complete, untagged_rows, with_tags
+from crlib.readers.layouts.recognition import span, tag_candidates
 from crlib.readers.limits import check_size
-from crlib.readers.messages import Log, counted, name_rows, option
-from crlib.readers.numbers import to_numbers, whole_numbers
+from crlib.readers.messages import note, refuse, warn
+from crlib.readers.numbers import is_mostly_binary, is_whole, to_binary, to_numbers, whole_numbers
 from crlib.readers.options import Options
 from crlib.readers.table import Column, Table
-from crlib.readers.tags import check_tags
-from crlib.readers.timeline import stated_occasions
-from crlib.readers.vocabulary import key
+from crlib.readers.vocabulary import POPULATION, key, place_in_series
 
+Matrix = NDArray[np.int8]
 _GROUP_SIZE = re.compile(r"(no|num|number)of\w+|n?((fe)?males|adults|juveniles)")
+# The names that R and Excel give to the columns of a file that has none.
+_MADE_UP = re.compile(r"(v|var|col|column|field)\d+")
 
 
-def find_tags(roles: Roles) -> Column | None:
-    """Find the tags by name, or as a first column whose entries are all different."""
-    named = roles.free.with_role("id") or [c for c in roles.tag_candidates() if c.is_distinct]
-    tags = roles.pick("id_column", named[:1] if all(c.is_distinct for c in named) else named)
-    first = roles.table.columns[0]
-    if tags is None and first in roles.free.columns and first.is_distinct and first.role is None:
-        values = to_numbers(first)
-        is_whole = not first.missing().any() and not (np.nan_to_num(values) % 1).any()
-        if is_whole and (len(values) > 3 or not first.name):
-            roles.log.note(
-                f"Every entry in {first.label} is different, so they were taken as tags. "
-                f"If it is a covariate, name it in {option('covariates')}."
-            )
-            return roles.pick("id_column", [first])
-    return tags
+def read_histories(table: Table) -> CaptureData:
+    """Read a table with a 0/1 column for each occasion."""
+    is_named = table.options.occasion_columns is not None
+    columns = table.named_by("occasion_columns") if is_named else _find_occasions(table)
+    note("occasions", first=columns[0], last=columns[-1])
+    return from_rows(binary_matrix(columns, table.options), columns, table)
 
 
-def check_no_group_sizes(roles: Roles, captures: NDArray[Any]) -> None:
-    """In a table without tags, numbers of animals must not pass for a covariate."""
-    unknown = roles.free.with_role(None)
-    is_open = bool(unknown) and not roles.given("frequency_column")
-    is_tabulated = is_open and len(np.unique(captures, axis=0)) == len(captures) > 2
-    for column in unknown:
-        values = to_numbers(column)
-        if not ((values >= 0) & (values == np.round(values))).all() or values.max() < 2:
-            continue
-        is_named = _GROUP_SIZE.fullmatch(key(column.name)) is not None
-        doubt = (
-            f"The numbers in {column.label} could count the animals that each row stands for. If "
-            f"so, give {option('frequency_column', column.handle)} (with several such columns, "
-            f"first give each group its own rows). If not, name it in {option('covariates')}."
-        )
-        if is_named or (is_tabulated and captures.ndim == 1):
-            raise DataError(doubt)
-        if is_tabulated:
-            roles.log.warn(f"Each row was read as one animal, though no two are alike. {doubt}")
+def read_strings(table: Table) -> CaptureData:
+    """Read a table with each animal's history in one cell."""
+    candidates = recognition.history_candidates(table) or table.free * (len(table.free) == 1)
+    column = table.require("history_column", candidates, "the capture histories")
+    return from_rows(_string_matrix(column, table.options.stated_occasions()), [column], table)
 
 
-def read_frequencies(column: Column, options: Options) -> Floats:
-    """Read how many animals each row stands for. A negative number is MARK's code for removals."""
-    removed = to_numbers(column) < 0
-    if options.removals == "refuse":
-        column.refuse(
-            removed,
-            "is a negative frequency, MARK's code for animals removed on capture",
-            "These models assume a closed population in which every animal is released. If the "
-            f"population is otherwise closed and the removals are few, "
-            f"{option('removals', 'drop')} leaves them out; add their number to the estimate.",
-        )
-    sizes = whole_numbers(column.rewrite(lambda text: text.lstrip("-−")), "a number of animals")
-    check_size(sizes.sum(), "animals", f"With {column.where(sizes == sizes.max())}, the file")
-    return np.where(removed, -sizes, sizes)
+def read_counts(table: Table) -> CaptureData:
+    """Read a count per animal, a table of how many animals had each count, or a list of tags."""
+    options, tags = table.options, table.pick("id_column", tag_candidates(table))
+    numeric = table.with_role("count_column", "count", "amount", "frequency", "frequency_column")
+    roles = ["count_column", "count", "amount", "frequency" if tags else "count"]
+    named = next(filter(None, map(table.with_role, roles)), [])
+    if tags and options.layout and not (named and (tags.is_distinct or options.count_column)):
+        table, tags = with_tags(table, tags)
+        note("each-row")
+        data = CaptureData.from_counts(np.bincount(tags.codes), animals=tags.values)
+        return complete(data, table, tags.codes, tags, np.zeros(len(tags.codes)), None)
+    named = named or table.free * (len(table.columns) == 1)
+    column = table.require("count_column", named, "the number of times each animal was caught")
+    counts = whole_numbers(column, "a number of captures")
+    note("counts", column=column)
+    if len(numeric) < 2 and column.role != "count_column":
+        # Real counts repeat and start low. Row numbers, tags and group sizes do not.
+        if column.is_distinct and (len(counts) > 5 or counts.min() > 5):
+            refuse("odd-counts", column=column)
+        is_sum = len(counts) > 3 and counts[-1] == counts[:-1].sum()
+        column.warn((column.rows == column.rows[-1]) & is_sum, "sum-row")
+    for parts in recognition.named_series(table):
+        if (np.nansum([to_numbers(part) for part in parts], axis=0) == counts).all():
+            warn("parts", span=span(parts))
+            table = table.without(*parts)
+    return from_rows(counts, [column], table)
 
 
-def assemble(
-    captures: NDArray[Any],
-    source: list[Column],
-    spare: Table,
-    options: Options,
-    log: Log,
-    *,
-    tags: Column | None = None,
-    frequencies: Floats | None = None,
-) -> CaptureData:
-    """Build the data from a 0/1 matrix or a vector of counts that was read from `source`."""
-    is_counts = captures.ndim == 1
-    _check_length(None if is_counts else captures.shape[1], options, log)
-    copies = np.ones(len(captures)) if frequencies is None else _released(frequencies, source, log)
-    counts = captures if is_counts else captures.sum(axis=1)
-    check_size(
-        counts @ copies, "captures", f"With {source[0].where(counts == counts.max())}, the file"
+def binary_matrix(columns: list[Column], options: Options) -> Matrix:
+    """Parse 0/1 columns. An empty cell is a zero only where nobody wrote zeros."""
+    entries = np.column_stack([to_binary(column) for column in columns])
+    needs_zeros = options.blanks == "refuse" and (entries == 0).any()
+    for column, entry in zip(columns, entries.T, strict=True):
+        column.refuse(np.isnan(entry) & ~column.blank(), "not-binary")
+        column.refuse(column.blank() & needs_zeros, "blank")
+    if np.isnan(entries).any():
+        note("blanks")
+    return (entries == 1).astype(np.int8)
+
+
+def _string_matrix(column: Column, stated: int | None) -> Matrix:
+    """Parse history strings, restoring lost zeros only when told how many occasions there were."""
+    column = column.rewrite(lambda text: re.sub(r"^'|\s(?=\s*\d)", "", text))
+    column.refuse(column.test(re.compile(r"\d[.,]?\d*E\+\d+").fullmatch), "rounded", what="history")
+    column.refuse(
+        ~column.test(re.compile("[01]+").fullmatch), "not-a", what="a history of 0s and 1s"
     )
-    check_size(copies.sum() * (1 if is_counts else captures.shape[1]), "history entries")
-    keep = (copies > 0) & ~uncaught_rows((counts == 0) & (copies > 0), source, options, log)
-    if not keep.any():
-        raise DataError("No row records a capture.")
-    captures, repeats = captures[keep], copies[keep].astype(np.int64)
-    animal, labels = np.arange(len(captures)), None
-    if tags is not None and (repeats > 1).any():
-        log.warn(f"Left out {tags.label}: a row with a frequency stands for several animals.")
-    elif tags is not None:
-        animal, labels, captures = _one_row_each(tags.take(keep), captures, options, log)
-        repeats = repeats[: len(captures)]
-    covariates = read_covariates(spare.take(keep), animal, options, log)
-    covariates = covariates.iloc[np.repeat(np.arange(len(repeats)), repeats)]
-    if labels is not None:
-        covariates = covariates.set_axis(labels)
-    build = CaptureData.from_counts if is_counts else CaptureData.from_histories
-    return build(np.repeat(captures, repeats, axis=0), animals=labels, covariates=covariates)
+    lengths = np.array([len(value) for value in column.values])[column.codes]
+    width = max(int(lengths.max()), stated or 0)
+    check_size(width, "occasions")
+    check_size(width * len(lengths), "history entries")
+    if (lengths < width).any() and any(len(text) > 1 and text[0] == "0" for text in column.values):
+        usual = stated or int(np.bincount(lengths).argmax())
+        column.refuse(lengths != usual, "wrong-length", n=usual)
+    column.refuse((lengths < width) & (stated is None), "short-history", n=width)
+    column.warn(lengths < width, "restored")
+    digits = "".join(value.zfill(width) for value in column.values).encode()
+    return (np.frombuffer(digits, dtype=np.int8).reshape(-1, width) - ord("0"))[column.codes]
 
 
-def _released(frequencies: Floats, source: list[Column], log: Log) -> Floats:
-    rows = source[0].rows
-    if (empty := frequencies == 0).any():
-        log.warn(f"Left out {name_rows(rows[empty].tolist())}, where the frequency is 0.")
-    if (removed := frequencies < 0).any():
-        log.warn(
-            f"Left out {counted(int(-frequencies[removed].sum()), 'animal')} removed on capture "
-            f"({name_rows(rows[removed].tolist())}). Estimates do not include them."
+def _find_occasions(table: Table) -> list[Column]:
+    columns = recognition.binary_series(table)
+    others = [c for c in table.with_role(None) if c not in columns and is_mostly_binary([c])]
+    if not columns:
+        table.require("occasion_columns", others[1:2], "an occasion")
+        warn("all-binary", columns=others)
+        return others
+    positions = [column.position for column in columns]
+    low, high = min(positions), max(positions)
+    strays = [c for c in others if not c.name or place_in_series(c.name) or low < c.position < high]
+    if strays or all(_MADE_UP.fullmatch(key(column.name)) for column in table.columns):
+        columns = sorted(columns + strays, key=lambda column: column.position)
+        refuse("which-occasions", columns=columns, span=span(columns))
+    series, steps = zip(*(place_in_series(c.name) or ("", 0) for c in columns), strict=True)
+    if len(set(steps) if any(steps) else {key(column.name) for column in columns}) < len(columns):
+        refuse("same-occasion", span=span(columns))
+    if positions != sorted(positions):
+        note("reordered", names=[column.name for column in columns])
+    if series[0] != "iso date" and steps[-1] - steps[0] >= len(steps):
+        warn("gaps", n=len(steps))
+    if others:
+        note("other-binary", columns=others)
+    return columns
+
+
+def from_rows(captures: NDArray[Any], source: list[Column], table: Table) -> CaptureData:
+    """Build the data from a 0/1 matrix or a vector of counts that was read from `source`."""
+    options, is_counts = table.options, captures.ndim == 1
+    _check_length(None if is_counts else captures.shape[1], options)
+    tags = _find_tags(table, source)
+    frequency, spare = _find_frequency(table.without(tags, *source), captures, tags)
+    copies, counts = np.ones(len(captures)), captures if is_counts else captures.sum(axis=1)
+    signed = frequency or source[0]
+    if frequency:
+        note("frequency", what="count" if is_counts else "history", column=frequency)
+        copies = whole_numbers(
+            signed.rewrite(lambda text: text.lstrip("-−")), "a number of animals"
         )
-    return np.maximum(frequencies, 0)
+        frequency.warn(copies == 0, "zero-frequency")
+    for amounts, unit in [(copies, "animals"), (counts * copies, "captures")]:
+        check_size(amounts.sum(), unit, f"With {signed.where(amounts == amounts.max())}, the file")
+    check_size(copies.sum() * captures[0].size, "history entries")
+    copies[uncaught_rows((counts == 0) & (copies > 0), source, options)] = 0
+    if tags and copies.max() > 1:
+        warn("grouped-tags", column=tags)
+        tags = None
+    if tags:
+        copies[untagged_rows(tags, options)] = 0
+    if not (rows := np.repeat(np.arange(len(copies)), copies.astype(np.int64))).size:
+        refuse("none-left")
+    spare, signed, captures = spare.take(rows), signed.take(rows), captures[rows]
+    animal, labels = np.arange(len(rows)), None
+    if tags:
+        animal, labels = _one_row_each(with_tags(spare, tags.take(rows))[1], captures, spare)
+    merged = np.zeros_like(captures[: animal.max() + 1])
+    np.maximum.at(merged, animal, captures)
+    data = (CaptureData.from_counts if is_counts else CaptureData.from_histories)(
+        merged, animals=labels
+    )
+    return complete(data, spare, animal, signed, np.zeros(len(rows)), to_numbers(signed) < 0)
 
 
-def uncaught_rows(empty: Flags, source: list[Column], options: Options, log: Log) -> Flags:
+def uncaught_rows(empty: Flags, source: list[Column], options: Options) -> Flags:
     """Refuse rows without a capture or, if told to drop them, report and return them."""
-    if not empty.any():
-        return empty
-    where = source[0].where(empty) + (f" to {source[-1].label}" if len(source) > 1 else "")
-    if options.uncaught == "refuse":
-        raise DataError(
-            f"There is no capture, only zeros, in {where}. An animal that was never caught is part "
-            f"of what we estimate, not of the data. Correct it, or give "
-            f"{option('uncaught', 'drop')}."
-        )
-    log.warn(f"Left out {counted(empty.sum(), 'row')} with no capture: {where}.")
+    last = f" to {source[-1]}" * (len(source) > 1)
+    if empty.any() and options.uncaught == "refuse":
+        refuse("uncaught", where=source[0].where(empty), last=last)
+    source[0].warn(empty, "dropped-uncaught", last=last)
     return empty
 
 
-def _check_length(occasions: int | None, options: Options, log: Log) -> None:
-    options.refuse(["start", "end"], "the file holds no capture times or dates")
-    if occasions is None:
-        if options.tau or options.n_occasions:
-            log.note("The study's length is not used: estimates from counts do not depend on it.")
-        return
-    check_size(occasions, "occasions")
-    if (stated := stated_occasions(options)) not in (None, occasions):
-        name = "tau" if options.n_occasions is None else "n_occasions"
-        raise DataError(
-            f"The histories have {counted(occasions, 'occasion')}, which disagrees with "
-            f"{option(name, stated)}. Correct the option or leave it out."
-        )
+def _check_length(occasions: int | None, options: Options) -> None:
+    options.forbid(["start", "end"], "a file with no capture times or dates")
+    check_size(occasions or 0, "occasions")
+    if occasions is None and (options.tau or options.n_occasions):
+        note("unused-length")
+    elif occasions and options.stated_occasions() not in (None, occasions):
+        name = "n_occasions" if options.n_occasions else "tau"
+        refuse("other-length", n=occasions, given=options.spell(name))
 
 
-def _one_row_each(
-    tags: Column, captures: NDArray[Any], options: Options, log: Log
-) -> tuple[Integers, pd.Index, NDArray[Any]]:
-    """Give each row's animal, the animals' labels, and their captures."""
-    check_tags(tags, log)
-    if tags.is_distinct:
-        return tags.codes, pd.Index(tags.values), captures
-    repeated = pd.Series(tags.codes).duplicated().to_numpy()
-    if options.duplicates == "keep":
-        log.note(f"Repeated tags were kept as different animals: {tags.where(repeated)}.")
+def _find_tags(table: Table, source: list[Column]) -> Column | None:
+    """Find the tags by name, or as a first column whose entries are all different."""
+    named = [c for c in tag_candidates(table) if c.role == "id_column" or c.blank().mean() <= 0.5]
+    distinct = [column for column in named if column.is_distinct]
+    if tags := table.pick("id_column", distinct[:1] or [c for c in named if c.role == "id"]):
+        return tags
+    first = table.columns[0]
+    is_label = is_whole(first) and first.is_distinct and not first.missing().any()
+    is_table = table.with_role("frequency", "frequency_column") and len(source) == 1
+    is_free = first.role is None and first.position == 1 and first not in source and not is_table
+    if is_free and is_label and (len(first.rows) > 3 or not first.name):
+        note("first-column", column=first)
+        return first
+    return None
+
+
+def _find_frequency(
+    spare: Table, captures: NDArray[Any], tags: Column | None
+) -> tuple[Column | None, Table]:
+    """Tell a number of animals from a row's total, which would ruin a model as a covariate."""
+    is_counts, given = captures.ndim == 1, spare.pick("frequency_column")
+    totals = captures if is_counts else captures.sum(axis=1)
+    # A table of frequencies has no tags, and no two of its rows are alike.
+    is_tabulated = tags is None and len(np.unique(captures, axis=0)) == len(captures)
+    candidates = []
+    for column in spare.with_role("frequency", "amount", "count", None):
+        values, role = to_numbers(column), column.role
+        agrees, is_number = values == totals, role in ("frequency", "amount")
+        is_total = not is_counts and key(column.name).startswith(("total", "sum"))
+        could_count = values.max() > 1 and not given
+        if is_number and not is_total and is_tabulated and could_count and agrees.all():
+            refuse("maybe-frequency", column=column)
+        if agrees.all() and (role or totals.min() < totals.max()):
+            warn("total", column=column)
+            spare = spare.without(column)
+        elif role == "count" and not is_counts:
+            column.refuse(~agrees, "wrong-total")
+        elif is_number and (is_total or (tags and role == "amount")):
+            column.warn(~agrees, "one-each", what="animal")
+        elif is_number and not np.isnan(values).all():
+            if could_count and not is_tabulated and (role == "amount" or agrees.mean() > 0.8):
+                refuse("maybe-frequency", column=column)
+            candidates.append(column)
+    frequency = spare.pick("frequency_column", candidates)
+    for column in spare.with_role(None):
+        values = to_numbers(column)
+        is_digits = column.test(str.isdigit).all() and not (tags and spare.has_header)
+        is_likely = is_tabulated and len(captures) > 2 and not frequency and values.max() > 1
+        is_named = _GROUP_SIZE.fullmatch(key(column.name)) and values.max() > 1
+        is_bare = not (spare.has_header or frequency or is_counts)
+        if is_digits and (is_named or is_bare or is_likely):
+            (refuse if is_named or is_bare or is_counts else warn)("maybe-frequency", column=column)
+    return frequency, spare.without(frequency)
+
+
+def _one_row_each(tags: Column, captures: NDArray[Any], spare: Table) -> tuple[Integers, Any]:
+    """Give each row's animal, and the animals' labels."""
+    first, policy = (
+        np.unique(tags.codes, return_index=True)[1][tags.codes],
+        spare.options.duplicates,
+    )
+    repeated = first != np.arange(len(first))
+    if policy == "keep":
+        tags.warn(repeated, "kept-tags", is_warning=False)
         labels = np.where(repeated, tags.texts + [f" (row {row})" for row in tags.rows], tags.texts)
-        return np.arange(len(labels)), pd.Index(labels), captures
-    if options.duplicates != "merge":
-        twin = tags.rows[tags.codes == tags.codes[repeated.argmax()]][0]
-        tags.refuse(
-            repeated,
-            f"is a duplicate of the tag in row {twin}, but each animal should have one row",
-            f"If they are one animal give {option('duplicates', 'merge')}, and if not, "
-            f"{option('duplicates', 'keep')}.",
-        )
-    merged = np.zeros_like(captures[: len(tags.values)])
-    np.maximum.at(merged, tags.codes, captures)
+        return np.arange(len(labels)), labels
+    if policy != "merge":
+        parts = [c for c in spare.free if POPULATION.fullmatch(key(c.name)) and len(c.values) > 1]
+        advice = "few-duplicates" if repeated.mean() <= 0.25 else "many-duplicates"
+        found = {"twin": tags.rows[first[repeated.argmax()]], "part": next(iter(parts), None)}
+        tags.refuse(repeated, "duplicates-by-part" if parts else advice, **found)
     if captures.ndim == 1:
-        tags.refuse(
-            captures != merged[tags.codes],
-            "has another row with a different count",
-            "Replace them with one row that holds the right count.",
-        )
-    log.warn(f"Merged into the animal's first row: {tags.where(repeated)}.")
-    return tags.codes, pd.Index(tags.values), merged
+        tags.refuse(captures != captures[first], "other-count")
+    tags.warn(repeated, "merged-rows")
+    return tags.codes, tags.values

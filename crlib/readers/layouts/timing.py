@@ -4,120 +4,196 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from crlib.errors import DataError
-from crlib.readers.calendars import calendar_times
-from crlib.readers.dates import is_date_number, looks_like_moment
-from crlib.readers.layouts.roles import Roles
-from crlib.readers.messages import listing, option
-from crlib.readers.numbers import to_numbers
-from crlib.readers.table import Column
-from crlib.readers.timeline import Timeline, elapsed_times, occasion_numbers
-from crlib.readers.vocabulary import key
+from crlib.arrays import Floats
+from crlib.readers import dates
+from crlib.readers.dates import DAY, Moments, holds_clocks, holds_dates, holds_moments
+from crlib.readers.layouts.timeline import Calendar, Timeline, from_numbers, from_occasions
+from crlib.readers.messages import note, refuse, warn
+from crlib.readers.numbers import is_whole, to_numbers
+from crlib.readers.options import Options
+from crlib.readers.table import Column, Table
+from crlib.readers.vocabulary import MISSING, SESSION, UNSAVED, key, seconds_in
 
-_HHMM = re.compile("[012][0-9][0-5][0-9]")
-
-
-def holds_moments(column: Column) -> bool:
-    """Tell whether most of the entries are dates or clock times."""
-    sample = column.values[column.values != ""][:50]
-    return sum(map(looks_like_moment, sample)) > len(sample) / 2
+_NO_CLOCK_TIME = re.compile(r"[-+].*|.*day.*|(2[5-9]|[3-9]\d|\d{3,}):.*:.*")
+_HHMM = re.compile("([01]?[0-9]|2[0-4])?[0-5]?[0-9]")
 
 
-def _is_hhmm(column: Column) -> bool:
+def find_timeline(table: Table, tags: Column | None) -> tuple[Timeline, Table]:
+    """Place each capture in the study, and give the columns that were not needed for it."""
+    options, occasion = table.options, table.pick("occasion_column")
+    joined, days, times = _dates_and_times(table, tags)
+    if occasion := occasion or table.pick("occasion_column", _occasions(table, days, times)):
+        note("when", columns=occasion)
+        is_counted = occasion.role != "period" or is_whole(occasion)
+        options = replace(options, layout=options.layout or ("occasions" if is_counted else None))
+        return _from_column(occasion, options), table.without(occasion)
+    date, time = table.pick("date_column", days), table.pick("time_column", times)
+    column = date or table.require("time_column", times, "the time, date or occasion")
+    note("when", columns=[each for each in (date, time) if each])
+    spare = joined.without(date, time)
+    if not (date and time):
+        return _from_column(column, options, is_date=bool(date)), spare
+    moments = dates.parse_moments(date, options.date_order)
+    _add_clock(moments, date, time if holds_moments(time) else _as_clock(time, date), options)
+    for stamp in filter(holds_dates, [] if options.date_column else spare.with_role("time")):
+        known = ~stamp.missing()
+        other = dates.parse_moments(stamp.take(known), options.date_order or moments.order)
+        apart = (moments.date + moments.clock)[known] - (other.date + other.clock)
+        stamp.take(known).refuse(np.abs(apart) > 60, "two-stamps", date=date)
+    return Calendar(date, moments, options).timeline(), spare
+
+
+def _from_column(column: Column, options: Options, is_date: bool = False) -> Timeline:
+    unit, start = seconds_in(column.name), str(options.start)
+    # A clock time cannot be 26:30:00, and under "time (hours)" 2:30 is none either.
+    has_unit = unit == 3600 or (unit and column.is_mostly(lambda text: text.count(":") == 2))
+    numbers = dates.as_durations(column, unit or DAY)
+    if numbers and (column.test(_NO_CLOCK_TIME.fullmatch).any() or (has_unit and ":" not in start)):
+        timeline = from_numbers(numbers, options, unit or DAY)
+        is_doubtful = not unit and 4 * timeline.times.max() < (timeline.length or 0)
+        note("durations", is_doubtful, column=column, unit="its own unit" if unit else "days")
+        return timeline
+    is_dated = is_date or "date" in key(column.name) or dates.looks_like_moment(start)
+    if holds_moments(column) or (is_dated and column.is_mostly(dates.is_date_number)):
+        return Calendar(column, dates.parse_moments(column, options.date_order), options).timeline()
+    if is_date or (_has_four_digits(column) and not str(column.role).endswith("_column")):
+        column.refuse(column.rows == column.rows[0], "not-moments")
+    if options.layout == "occasions":
+        return from_occasions(column, options)
+    return from_numbers(column, options, unit)
+
+
+def _dates_and_times(table: Table, tags: Column | None) -> tuple[Table, list[Column], list[Column]]:
+    """List the columns that could be the date and the time: given, named, in parts or by look."""
+    options = table.options
+    date, time = table.with_role("date_column"), table.with_role("time_column")
+    if time and (date or holds_dates(time[0])):
+        return table, date, time
+    times = time or table.filled("time")
+    days = date or table.filled("date") or list(filter(holds_dates, table.filled("period")))
+    if not days and not any(map(holds_dates, times)):
+        table, days = _join(table, "-", "year|yr", "month|mo|mon", "day|dy")
+    if days and not times and (options.layout == "times" or not table.filled("occasion")):
+        table, times = _join(table, ":", "hour|hr", "minutes?|mins?", "seconds?|secs?")
+    is_placed = days or table.filled("occasion")
+    if not (times or date):
+        times = [c for c in table.filled("elapsed") if holds_moments(c) or not is_placed]
+    is_one_night = dates.looks_like_clock(str(options.start))
+    if not (is_placed or is_one_night or table.filled("period")) and all(map(holds_clocks, times)):
+        days, times = _by_look(table, tags, times)
+    moments = list(filter(holds_moments, times))
+    if time and days and not moments and _clock_seconds(time[0], days[0]) is None:
+        return table, [], time
+    if moments == times or (days and (moments or (date and options.layout != "times"))):
+        # Beside a date, a bare clock time is enough. Without one, it only repeats a timestamp.
+        times = list(filter(holds_clocks if days else holds_dates, moments)) or moments
+    return table, days, times
+
+
+def _occasions(table: Table, days: list[Column], times: list[Column]) -> list[Column]:
+    """List the columns that could number the occasions, unless something better says when."""
+    options, named = table.options, table.filled("occasion")
+    is_timed = bool(times) and (bool(days) or not all(map(holds_clocks, times)))
+    is_excluded = options.layout in ("times", "first-times") and (times or days)
+    if options.time_column or options.date_column or is_excluded:
+        return []
+    if named and is_timed and not options.layout:
+        refuse("times-or-occasions", time=times[0], occasion=named[0])
+    if named or days or is_timed:
+        return named
+    varying = [column for column in table.filled("period") if len(column.values) > 1]
+    within = [column for column in varying if not SESSION.fullmatch(key(column.name))]
+    return within or varying or ([] if times else table.filled("period"))
+
+
+def _by_look(table: Table, tags: Column | None, clocks: list[Column]) -> tuple[list[Column], ...]:
+    """Find dates and clock times under any name. A date of birth is the same at each capture."""
+    found = list(filter(holds_moments, table.with_role(None)))
+    found = [column for column in found if tags and column.varies_within(tags.codes)] or found
+    found = [column for column in found if not re.search("end|stop", key(column.name))] or found
+    days = list(filter(holds_dates, found))
+    if stamps := [column for column in days if column.is_mostly(re.compile(r"\d:\d").search)]:
+        return [], stamps
+    return days, clocks or list(filter(holds_clocks, found))
+
+
+def _join(table: Table, joint: str, *names: str) -> tuple[Table, list[Column]]:
+    """Make one column of Year, Month and Day, or of Hour, Minute and Second."""
+    free = [c for c in table.free + table.with_role("other") if not c.missing().all()]
+    found = [next((c for c in free if re.fullmatch(name, key(c.name))), None) for name in names]
+    parts, needed = list(filter(None, found)), 3 if joint == "-" else 1
+    leading = re.compile(r"\d{4}" if joint == "-" else r"-?\d\d?")
+    if not all(found[:needed]) or not parts[0].is_mostly(leading.fullmatch):
+        return table, []
+    # Wildbook writes -1 for an hour that is not known.
+    texts = [np.where(c.among([*MISSING, "-1"]), "", c.texts) if c else "" for c in found]
+    rows = zip(*np.broadcast_arrays(*texts), strict=True)
+    cells = [joint.join(text.zfill(2) for text in row) * all(row[:needed]) for row in rows]
+    note("joined", columns=parts)
+    return table.without(*parts), [parts[needed - 1].filled_with(cells)]
+
+
+def _has_four_digits(column: Column) -> bool:
     """Tell clock times such as 0730 from numbers, by a leading zero."""
-    return all(map(_HHMM.fullmatch, column.values)) and min(column.values) < "1"
+    is_clock = all(len(text) == 4 and _HHMM.fullmatch(text) for text in column.values)
+    return is_clock and min(column.values) < "1"
 
 
-def _join_date_parts(roles: Roles) -> Column | None:
-    """Make one date from columns called Year, Month and Day."""
-    named = {key(column.name): column for column in roles.free.columns}
-    parts = [named[name] for name in ("year", "month", "day") if name in named]
-    if len(parts) < 3 or not all(text.isdecimal() for part in parts for text in part.values):
-        return None
-    year, month, day = parts
-    if any(len(text) != 4 for text in year.values):
-        return None
-    roles.claim(*parts)
-    roles.log.note(f"The dates were made from {listing([part.label for part in parts])}.")
-    cells = year.texts + "-" + month.texts + "-" + day.texts
-    return Column.from_cells(day.name, day.position, day.place, cells, day.rows)
+def _rises_with(values: Floats, groups: Column, ties: bool = True) -> bool:
+    """Tell whether the values run on from one group of rows to the next, or start again."""
+    rows = pd.DataFrame({"value": values, "label": to_numbers(groups)}).groupby(groups.codes)
+    ranges = rows.agg(label=("label", "first"), low=("value", "min"), high=("value", "max"))
+    _, firsts, lasts = ranges.sort_values(["label", "low", "high"]).to_numpy().T
+    return not (firsts[1:] < lasts[:-1] if ties else firsts[1:] <= lasts[:-1]).any()
 
 
-def find_timeline(roles: Roles) -> Timeline:
-    """Place each capture in the study."""
-    options, log = roles.options, roles.log
-    time, date, occasion = _find_timing(roles)
-    used = [column.label for column in (roles.given("id_column"), date, time, occasion) if column]
-    log.note(f"Tags are in {used[0]}, and when each was caught in {listing(used[1:])}.")
-    if date and time and options.time_column is None and _is_hhmm(time):
-        time = time.rewrite(lambda text: f"{text[:2]}:{text[2:]}")
-        log.note(f"The four digits in {time.label} were read as hours and minutes.")
-    if date and time and not holds_moments(time):
-        raise DataError(
-            f"The entries in {time.label}, such as {time.cell(0)}, are not clock times to go with "
-            f"the dates in {date.label}. Write them as 21:30, or choose one column: "
-            f"{option('time_column', time.handle)} or {option('date_column', date.handle)}."
-        )
-    column = date or time or occasion
-    assert column is not None
-    is_dated = date or "date" in key(column.name) or looks_like_moment(str(options.start))
-    if holds_moments(column) or (is_dated and all(map(is_date_number, column.values[:50]))):
-        if occasion:
-            options = replace(options, layout=options.layout or "occasions")
-        return calendar_times(date or occasion, time, options, log)
-    is_chosen = options.time_column is not None or options.occasion_column is not None
-    if date or (_is_hhmm(column) and not is_chosen):
-        raise DataError(
-            f"The entries in {column.label}, such as {column.cell(0)}, are not plainly dates or "
-            f"clock times. Write those as 2024-05-31 and 21:30. If they are times since the start, "
-            f"give {option('time_column', column.handle)}; if they number occasions, "
-            f"{option('occasion_column', column.handle)}."
-        )
-    is_named = column.role == "occasion" or (
-        column.role == "period" and not (np.nan_to_num(to_numbers(column)) % 1).any()
-    )
-    is_occasion = options.occasion_column is not None or (is_named and options.time_column is None)
-    if options.layout == "occasions" or (is_occasion and options.layout != "times"):
-        return occasion_numbers(column, options, log)
-    return elapsed_times(column, options, log)
+def _clock_seconds(time: Column, date: Column) -> Floats | None:
+    """Numbers beside dates are clock times, 329 or Excel's 0.145, if they start again each day."""
+    known, values, unit = time.take(~time.missing()), to_numbers(time), seconds_in(time.name)
+    largest, restarts = to_numbers(known).max(initial=0), not _rises_with(values, date)
+    is_hhmm = restarts and largest >= 100 and not unit and all(map(_HHMM.fullmatch, known.values))
+    if is_hhmm or _has_four_digits(known):
+        return values // 100 * 3600 + values % 100 * 60
+    return values * (unit or DAY) if restarts and 3600 < largest * (unit or DAY) < DAY else None
 
 
-def _find_timing(roles: Roles) -> tuple[Column | None, Column | None, Column | None]:
-    """Give the time, date and occasion columns: one of them, or a date with a clock time."""
-    times = [column for column in roles.free.with_role("time") if not column.is_empty]
-    dates, occasions = roles.free.with_role("date"), roles.free.with_role("occasion")
-    time, date, occasion = (roles.given(f"{name}_column") for name in ("time", "date", "occasion"))
-    if occasion:
-        return None, None, occasion
-    if time or date:
-        is_bare_clock = time and holds_moments(time) and len(time.values[0]) <= 11
-        clocks = [column for column in times if holds_moments(column)]
-        return (
-            roles.pick("time_column", clocks),
-            roles.pick("date_column", dates if is_bare_clock else []),
-            None,
-        )
-    if not dates and not occasions and (joined := _join_date_parts(roles)):
-        dates = [joined]
-    periods = roles.free.with_role("period")
-    dates = dates or [column for column in periods if holds_moments(column)]
-    if not times:
-        times = [c for c in roles.free.with_role("elapsed") if not occasions or holds_moments(c)]
-    if roles.options.layout == "times":
-        occasions = [] if times or dates else occasions
-    is_timed = any(not holds_moments(c) or dates or len(c.values[0]) > 11 for c in times)
-    if occasions and is_timed and roles.options.layout != "occasions":
-        raise DataError(
-            f"The captures have both times, in {times[0].label}, and occasions, in "
-            f"{occasions[0].label}. Say which to use: {option('layout', 'times')} or "
-            f"{option('layout', 'occasions')}."
-        )
-    if not occasions and not dates and not is_timed and periods:
-        varying = [column for column in periods if len(column.values) > 1]
-        occasions = varying or ([] if times else periods)
-    if occasions:
-        return None, None, roles.pick("occasion_column", occasions)
-    if not times and not dates:
-        raise roles.missing("the time, date or occasion of each capture", "time_column")
-    return roles.pick("time_column", times), roles.pick("date_column", dates), None
+def _as_clock(time: Column, date: Column) -> Column:
+    if (seconds := _clock_seconds(time, date)) is None:
+        time.refuse(time.among(UNSAVED), "unsaved")
+        values = to_numbers(time)
+        runs_on = len(date.values) > 1 and np.isfinite(values).all() and _rises_with(values, date)
+        refuse("not-clocks", time=time, date=date, example=time if runs_on else None)
+    note("clock-numbers", column=time)
+    clocks = pd.to_datetime(seconds.round(), unit="s").strftime("%H:%M:%S")
+    return time.filled_with(np.where(seconds == DAY, "24:00", clocks.fillna("")))
+
+
+def _add_clock(moments: Moments, date: Column, clock: Column, options: Options) -> None:
+    known = ~clock.missing()
+    times = dates.parse_moments(clock.take(known), options.date_order)
+    # Excel hangs a bare clock time on a date around 1900.
+    is_other_day = (times.date > -60 * 365 * DAY) & (times.date != moments.date[known])
+    clock.take(known).refuse(is_other_day | np.isnan(times.clock), "wrong-clock", date=date)
+    moments.clock[known], moments.zone[known] = times.clock, times.zone
+
+
+def check_one_run(timeline: Timeline, spare: Table) -> None:
+    """Refuse numbered times or occasions that start again with each day or session."""
+    column, is_occasions = timeline.column, timeline.is_occasions
+    for other in spare.free if timeline.days is None else []:
+        name = key(other.name)
+        is_session = re.match("(primary)?sess|year$", name)
+        is_period = other.role in ("date", "occasion", "period") or name == "month"
+        if len(other.values) < 2 or not (is_session or is_period):
+            continue
+        is_day_of_month = (key(column.name), name) == ("day", "month")
+        if not is_day_of_month and _rises_with(timeline.times, other, ties=not is_session):
+            continue
+        is_sure = column.role != "time_column" and not holds_moments(other)
+        is_sure = is_sure and (is_occasions or bool(re.search("day|night|week|month|year", name)))
+        if not is_session:
+            (refuse if is_sure else warn)("restart", column=column, other=other)
+        elif is_sure:
+            refuse("sessions", column=column, other=other, example={other.handle: other.values[0]})

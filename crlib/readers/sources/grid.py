@@ -1,102 +1,94 @@
 """From rows of cells to a table: the header is found, and titles and totals are set aside."""
 
-from dataclasses import dataclass, replace
-from itertools import chain
+import re
+from dataclasses import replace
+from itertools import chain, zip_longest
 from statistics import median_high
 
 import numpy as np
 
 from crlib.arrays import Flags, Integers
-from crlib.errors import DataError
+from crlib.readers import vocabulary
 from crlib.readers.limits import check_size
-from crlib.readers.messages import Log, counted, name_rows, option, quote
+from crlib.readers.messages import note, refuse
 from crlib.readers.numbers import settle_marks
-from crlib.readers.options import Options
-from crlib.readers.series import could_head_occasions
+from crlib.readers.options import COVARIATE_OPTIONS, ROLE_OPTIONS, Options, as_list
 from crlib.readers.table import Column, Table, trim
-from crlib.readers.vocabulary import TOTAL, count_known_names, is_value, key
+from crlib.readers.vocabulary import NO, TIMING, YES, is_value, key, place_in_series, role_of
 
 _ROWS_SEARCHED = 200
 _ROWS_AT_FOOT = 10
-NO_RECORDS = "There are no records to read: the table is empty, or has only a header."
+_TOTAL = re.compile(r"((grand|sub|column) ?)?(totals?|sum|mean|average)( \D*)?:?", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Grid:
-    """The rows of a file, row 1 first. A worksheet has no separator."""
+def to_table(grid: list[list[str]], separator: str | None, options: Options) -> Table:
+    """Find the records among the rows and give each column its name. A sheet has no separator."""
+    from openpyxl.utils import get_column_letter
 
-    rows: list[list[str]]
-    separator: str | None = None
-
-
-def to_table(grid: Grid, options: Options, log: Log) -> Table:
-    """Find the records among the rows, and give each column its name."""
-    names, first = _locate_header(grid, options, log)
-    numbers = [n for n, row in enumerate(grid.rows[first:], start=first + 1) if any(row)]
-    if not numbers:
-        raise DataError(NO_RECORDS)
-    body = [grid.rows[number - 1] for number in numbers]
-    lengths = np.array([len(row) for row in body], dtype=np.int64)
-    width = max(int(lengths.max()), len(names))
-    check_size(width, "columns")
-    check_size(width * len(body), "cells")
-    for index in np.flatnonzero(lengths < width):
-        body[index] = body[index] + [""] * (width - lengths[index])
-    cells = np.array(list(chain.from_iterable(body)), dtype=object).reshape(-1, width)
-    rows = np.array(numbers)
-    table = Table(
-        [
-            Column.from_cells(name, at + 1, _place(at + 1, grid), cells[:, at], rows)
-            for at, name in enumerate(names + [""] * (width - len(names)))
-        ]
-    )
-    keep = find_records(table, log)
-    table = table.take(keep)
-    if grid.separator is not None and names:
-        table = _check_row_lengths(table, lengths[keep], names, grid.separator, log)
-    table = Table([c for c in table.columns if c.name or not c.blank().all()])
-    return with_marks(table, options, typed=grid.separator is None)
+    names, first = _locate_header(grid, separator == " ", options)
+    # secr writes its header as a comment, which need not name every column.
+    is_commented = bool(names and re.match(r"# |#\w" if separator == " " else "# ", names[0]))
+    names[:is_commented] = [name.lstrip("# ") for name in names[:is_commented]]
+    rows = np.array([n for n, row in enumerate(grid[first:], start=first + 1) if any(row)])
+    if not rows.size:
+        refuse("no-records")
+    body = [grid[number - 1] for number in rows.tolist()]
+    lengths = np.array([len(row) for row in body])
+    check_size(lengths.max(), "columns")
+    check_size(lengths.max() * len(body), "cells")
+    place = str if separator else get_column_letter
+    columns = [
+        Column.from_cells(name, at, place(at), cells, rows)
+        for at, (name, *cells) in enumerate(zip_longest(names, *body, fillvalue=""), start=1)
+    ]
+    keep = find_records(settle(columns, options), is_commented)
+    columns = [column.take(keep) for column in columns]
+    if separator and names and not (is_commented and lengths[keep].min() > len(names) > 3):
+        columns = _check_row_lengths(columns, lengths[keep], names, separator)
+    columns = [column for column in columns if column.name or not column.blank().all()]
+    return settle(columns, options, typed=not separator)
 
 
-def with_marks(table: Table, options: Options, *, typed: bool) -> Table:
-    """Settle the decimal mark for a whole table. Tags such as 1.2 are no evidence."""
-    evidence = [column for column in table.columns if column.role not in ("id", "incidental")]
+def settle(columns: list[Column], options: Options, *, typed: bool = False) -> Table:
+    """Give each column the role that its name suggests, and the table's decimal mark."""
+    evidence = [c for c in columns if role_of(c.name) not in ("id", "incidental")]
     cells = chain.from_iterable(column.values[:5000] for column in evidence)
     marks = settle_marks(cells, options.decimal, typed=typed)
-    return Table([replace(column, marks=marks) for column in table.columns])
+    return Table([replace(c, marks=marks, role=role_of(c.name)) for c in columns], options)
 
 
-def find_records(table: Table, log: Log) -> Flags:
+def find_records(table: Table, is_commented: bool = False) -> Flags:
     """Mark the rows that are records, and report the comments, totals and repeated headers."""
-    columns, rows = table.columns, table.columns[0].rows
+    columns, first = table.columns, table.columns[0]
     filled = np.sum([~column.blank() for column in columns], axis=0)
     keep: Flags = filled > 0
-    repeats = np.full(len(rows), table.has_header)
-    for column in columns:
-        if repeats.any():
-            repeats &= (column.values == column.name)[column.codes]
-    comments = columns[0].test(_is_comment)
-    totals, footnotes = np.zeros((2, len(rows)), dtype=bool)
+    repeats = np.all([(c.values == c.name)[c.codes] for c in columns], axis=0)
+    comments = first.test(_is_comment)
+    if is_commented or first.role in TIMING:
+        hashed = first.test(lambda text: text[:1] == "#")
+        comments |= hashed & (hashed.mean() < 0.5)
+    totals = first.among(["total", "totals", "subtotal"])
     for index in np.flatnonzero(keep)[::-1][:_ROWS_AT_FOOT]:
         cells = [text for column in columns if (text := column.values[column.codes[index]])]
         is_prose = len(cells) == 1 and len(cells[0].split()) > 2 and not is_value(cells[0])
-        if TOTAL.fullmatch(cells[0]):
-            totals[index] = True
-        elif is_prose and filled.max() > 1:
-            footnotes[index] = True
-        elif not comments[index]:
+        totals[index] |= bool(_TOTAL.fullmatch(cells[0]))
+        comments[index] |= is_prose and filled.max() > 1 and not totals[index]
+        if not (totals[index] or comments[index]):
             break
-    totals |= columns[0].test(lambda text: text.lower() in ("total", "totals", "subtotal"))
+    who, when = table.with_role("id"), table.with_role(*TIMING)
+    if who and first not in who + when:
+        # "Average" may describe an animal. A row that says who and when is a capture.
+        is_undated = when[0].blank() if when else np.bincount(first.codes)[first.codes] == 1
+        totals &= who[0].blank() | is_undated | who[0].test(_TOTAL.fullmatch)
     for marked, what in [
         (repeats, "a repeat of the header"),
         (totals, "totals or averages"),
-        (comments | footnotes, "a comment"),
+        (comments, "a comment"),
     ]:
-        if (marked := marked & keep).any():
-            log.warn(f"Left out {name_rows(rows[marked].tolist())} as {what}.")
-            keep = keep & ~marked
+        first.warn(marked & keep, "not-records", what=what)
+        keep = keep & ~marked
     if not keep.any():
-        raise DataError(NO_RECORDS)
+        refuse("no-records")
     return keep
 
 
@@ -105,68 +97,56 @@ def _is_comment(cell: str) -> bool:
     return cell[:1] == "#" and cell[1:2].isspace() and not cell[2:].isdigit()
 
 
-def _place(position: int, grid: Grid) -> str:
-    if grid.separator is not None:
-        return str(position)
-    from openpyxl.utils import get_column_letter
-
-    return str(get_column_letter(position))
-
-
-def _locate_header(grid: Grid, options: Options, log: Log) -> tuple[list[str], int]:
+def _locate_header(grid: list[list[str]], spaced: bool, options: Options) -> tuple[list[str], int]:
     """Give the column names, if there are any, and the number of rows above the records."""
     top: dict[int, list[str]] = {}
-    for index, row in enumerate(grid.rows):
+    for index, row in enumerate(grid):
         check_size(len(row), "columns")
         if any(cells := [trim(cell) for cell in row]):
             top[index] = cells
         if len(top) >= _ROWS_SEARCHED and index >= (options.header_row or 0):
             break
     if not top:
-        raise DataError(NO_RECORDS)
+        refuse("no-records")
     if options.header_row is None:
-        header, first = _guess_header(top, grid.separator == " ", options)
+        header, first = _guess_header(top, spaced, options)
     elif options.header_row and options.header_row - 1 not in top:
-        raise DataError(f"{option('header_row', options.header_row)} points at an empty row.")
+        refuse("empty-header", row=options.header_row)
     else:
-        header, first = options.header_row - 1 if options.header_row else None, options.header_row
+        header, first = options.header_row - 1, options.header_row
     if skipped := [index for index in top if index < first and index != header]:
-        has_values = any(is_value(cell) for index in skipped for cell in top[index][:1])
-        (log.warn if has_values else log.note)(
-            f"Skipped {name_rows([index + 1 for index in skipped])} above the table, "
-            f"beginning {quote(' '.join(filter(None, top[skipped[0]])))}."
-        )
-    if header is None:
-        return [], first
-    names = [" ".join(name.split()) for name in top[header]]
-    return [names[0].removeprefix("# "), *names[1:]], first
+        has_values = any(is_value(top[index][0]) for index in skipped)
+        text = " ".join(filter(None, top[skipped[0]]))
+        note("skipped", has_values, rows=np.add(skipped, 1), text=text)
+    return [" ".join(name.split()) for name in top.get(header, [])], first
 
 
-def _guess_header(
-    top: dict[int, list[str]], spaced: bool, options: Options
-) -> tuple[int | None, int]:
+def _guess_header(top: dict[int, list[str]], spaced: bool, options: Options) -> tuple[int, int]:
+    """Give the index of the header, or -1, and that of the first record."""
     filled = {index: [cell for cell in row if cell] for index, row in top.items()}
     values = {index: [cell for cell in row if is_value(cell)] for index, row in filled.items()}
     numeric = [index for index in top if values[index] and not top[index][0].startswith("# ")]
     typical = median_high(len(filled[index]) for index in (numeric or list(top))[-100:])
-    asked_for = {key(name) for name in options.column_names() if not name.isdigit()}
-
-    def is_wide(index: int) -> bool:
-        return len(filled[index]) > typical / 2
-
-    def known(index: int) -> int:
-        return count_known_names(filled[index]) + sum(key(c) in asked_for for c in filled[index])
+    given = [getattr(options, name) for name in (*ROLE_OPTIONS, *COVARIATE_OPTIONS, "ignore")]
+    asked_for = {key(name) for names in given for name in as_list(names) if not str(name).isdigit()}
+    known = {
+        index: vocabulary.count_known_names(row) + sum(key(cell) in asked_for for cell in row)
+        for index, row in filled.items()
+    }
 
     def could_be_header(index: int) -> bool:
         # A title split at its spaces has many cells, so there the count must match.
-        fits = typical - 1 <= len(filled[index]) <= typical + 1 if spaced else is_wide(index)
-        if not values[index]:
-            return fits or (not spaced and known(index) >= min(2, len(filled[index])))
-        below = [cell for later in top if later > index for cell in top[later][-2:]]
-        heads_binary = sum(cell in ("0", "1", "", "x", "X") for cell in below) > len(below) * 0.4
-        named = known(index) > 0 or len(values[index]) > 2 or not values[index][0].isdigit()
-        is_series = could_head_occasions(values[index])
-        return fits and is_series and (known(index) > 0 or (named and heads_binary))
+        size, numbers = len(filled[index]), values[index]
+        fits = abs(size - typical) <= 1 if spaced else size > typical / 2
+        if not numbers:
+            is_named = not spaced or top[index][0].startswith("#")
+            return fits or (is_named and known[index] >= min(2 + spaced, size))
+        under = [at for at, cell in enumerate(top[index]) if is_value(cell)]
+        below = [row[at:][:1] for later, row in top.items() if later > index for at in under]
+        entries = [cell.lower() for cell in chain(*below) if cell.lower() not in ("", *NO)]
+        heads_binary = sum(entry in YES for entry in entries) > 0.7 * len(entries)
+        is_plain = known[index] or (heads_binary and (len(numbers) > 2 or not numbers[0].isdigit()))
+        return fits and bool(is_plain) and _could_head_occasions(numbers)
 
     candidates = [index for index in top if could_be_header(index)]
     records = [
@@ -174,54 +154,49 @@ def _guess_header(
         for index in numeric
         if index not in candidates
         and not _is_comment(top[index][0])
-        and (len(values[index]) > len(filled[index]) / 2 or is_wide(index))
+        and (len(values[index]) > len(filled[index]) / 2 or len(filled[index]) > typical / 2)
     ]
     # Lines such as "Year, 2024" can stand above a header, so a few apparent records may.
     early = [index for index in candidates if sum(record < index for record in records) <= 8]
-    named = [i for i in early if known(i) > (0 if not records or i < records[0] else 1)]
-    if named:
-        header = max(named, key=lambda i: (len(filled[i]) >= typical, known(i), len(filled[i]), -i))
-        return header, header + 1
-    if not records:
+    if named := [i for i in early if known[i] > (0 if not records or i < records[0] else 1)]:
+        header = max(named, key=lambda i: (len(filled[i]) >= typical, known[i], len(filled[i]), -i))
+    elif not records:
         header = (candidates or list(top))[0]
-        return header, header + 1
-    if above := [index for index in candidates if index < records[0]]:
+    elif above := [index for index in candidates if index < records[0]]:
         header = max(above, key=lambda i: (len(filled[i]), i if typical == 1 else -i))
-        return header, header + 1
-    return None, records[0]
+    elif known[records[0]] > 1 + max([known[index] for index in records[1:]], default=0):
+        header = records[0]
+    else:
+        return -1, records[0]
+    return header, header + 1
+
+
+def _could_head_occasions(values: list[str]) -> bool:
+    """Tell whether the numbers or dates in a row are occasion names rather than data."""
+    if len(values) < 2 or len(set(values)) < len(values):
+        return False
+    if all(value.isdecimal() and len(value) < 9 for value in values):
+        steps = [int(value) for value in values]
+        return steps == sorted(steps) and (steps[0] == 1 or steps[0] > 1900)
+    places = [not re.fullmatch(r"\d+\.\d+", value) and place_in_series(value) for value in values]
+    return all(place and place[0].endswith("date") for place in places)
 
 
 def _check_row_lengths(
-    table: Table, lengths: Integers, names: list[str], separator: str, log: Log
-) -> Table:
+    columns: list[Column], lengths: Integers, names: list[str], separator: str
+) -> list[Column]:
     """Refuse rows whose cells may have slipped into the wrong columns."""
-    columns, rows, expected = table.columns, table.columns[0].rows, len(names)
-    row_names = [str(number) for number in range(1, min(len(rows), 3) + 1)]
-    if (
-        (lengths == expected + 1).all()
-        and not columns[expected].blank().all()
-        and columns[0].is_distinct
-        and columns[0].values[:3].tolist() == row_names
-        and separator != ","
-    ):
-        log.note("The header is one name short, so column 1 was taken as R's row names.")
-        return Table([replace(c, name=n) for c, n in zip(columns, ["", *names], strict=False)])
+    first, expected = columns[0], len(names)
+    is_numbered = first.is_distinct and first.values[:3].tolist() == [*"123"][: len(lengths)]
+    is_one_over = (lengths == expected + 1).all() and not columns[expected].blank().all()
+    if is_numbered and is_one_over and separator != ",":
+        note("row-names")
+        return [replace(c, name=n) for c, n in zip(columns, ["", *names], strict=False)]
     cause = {",": "a decimal comma or other comma", " ": "a space"}.get(separator, "a separator")
     for column in columns[expected:]:
-        column.refuse(
-            ~column.blank(),
-            f"lies beyond the {counted(expected, 'column')} of the header",
-            f"If {cause} has split a cell, put that cell in quotation marks. "
-            "Otherwise name the column.",
-        )
+        column.refuse(~column.blank(), "long-row", width=expected, cause=cause)
     needed = max(at for at, name in enumerate(names, start=1) if name or at == 1)
-    if short := rows[lengths < needed].tolist():
-        problem = (
-            f"The header has {needed} columns, but there are fewer cells in {name_rows(short)}"
-        )
-        if separator == " ":
-            raise DataError(f"{problem}. Spaces cannot show which is missing: write NA there.")
-        log.warn(
-            f"{problem}. The last cells were taken as empty; check that none has slipped left."
-        )
-    return table
+    if separator == " " and (lengths < needed).any():
+        refuse("short-spaced-row", width=needed, rows=first.rows[lengths < needed])
+    first.warn(lengths < needed, "short-row", width=needed)
+    return columns

@@ -1,0 +1,131 @@
+"""What a row is: a capture, an animal or an occasion. When that is not plain, we ask."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from crlib.readers.dates import holds_moments
+from crlib.readers.messages import refuse, say, warn
+from crlib.readers.numbers import is_mostly_binary, to_binary
+from crlib.readers.table import Column, Table
+from crlib.readers.vocabulary import TIMING, key, place_in_series
+
+_BY_OCCASION = ("tallies", "passes")
+# The first layout is the one that the option implies; "captures" leaves times or occasions open.
+_LAYOUTS_OF_OPTION = {
+    "recaptures_column": ("tallies",),
+    "time_column": ("captures", "times", "occasions", "first-times"),
+    "date_column": ("captures", "times", "occasions", "first-times", *_BY_OCCASION),
+    "occasion_column": ("occasions", *_BY_OCCASION),
+    "occasion_columns": ("histories", "care3-occasions", "care3-times"),
+    "history_column": ("strings", "mark"),
+    "count_column": ("counts", *_BY_OCCASION),
+    "frequency_column": ("", "histories", "strings", "counts", "mark"),
+}
+
+
+def recognise(table: Table) -> str:
+    """Name the layout, from the options or else from the columns."""
+    layout = table.options.layout
+    for name, layouts in _LAYOUTS_OF_OPTION.items():
+        if table.with_role(name):
+            if layout and layout not in layouts:
+                table.options.forbid([name], "the layout that the other options give")
+            layout = layout or layouts[0]
+    is_lone_time = len(table.columns) == 1 and table.with_role("time", "elapsed", "time_column")
+    if is_lone_time and layout in (None, "captures") and key(is_lone_time[0].name) != "times":
+        return "first-times"
+    return layout or _from_columns(table)
+
+
+def _from_columns(table: Table) -> str:
+    tags, timing = tag_candidates(table), table.with_role(*TIMING)
+    timing = timing or [column for column in table.columns if key(column.name) in ("day", "dy")]
+    series, histories = binary_series(table), history_candidates(table)
+    dated = [column for column in table.free if holds_moments(column)]
+    if not table.has_header:
+        if len(histories) == 1 and len(table.free) == 1:
+            return "strings"
+        if dated:
+            return "captures"
+        # With more than two columns, an example would be followed, and would usually be wrong.
+        first, second = (1, 2) if len(table.columns) == 2 else (None, None)
+        refuse("no-header", tags=first, times=second)
+    if tags and not tags[0].is_distinct:
+        if timing and not _has_history_in_each_row(series, tags[0], timing):
+            return "captures"
+        if not series and not histories and any(c.varies_within(tags[0].codes) for c in dated):
+            return "captures"
+    if histories and series and len(series) >= len(histories[0].values[0]):
+        refuse("strings-or-columns", column=histories[0], span=span(series))
+    if series and not tags and timing and timing[0].is_distinct:
+        refuse("transposed", column=timing[0])
+    if histories or series:
+        return "strings" if histories else "histories"
+    binary = [c for c in table.free if c.role != "covariate" and is_mostly_binary([c])]
+    if len(binary) > 1 and not timing and not table.with_role("count"):
+        refuse("which-occasions", columns=binary, span=span(binary))
+    if counts := table.with_role("count"):
+        timing = [column for column in timing if column.role != "elapsed"]
+    counts += table.with_role("amount", "frequency", "frequency_column")
+    counts = counts or [column for column in timing if key(column.name) == "times"]
+    if timing and counts and not (tags and counts[0].among("1").all()):
+        refuse("time-or-count" if tags else "by-occasion", timing=timing[0], counts=counts[0])
+    if not (timing or counts or (tags and dated)):
+        # Counting rows is safe only where no other column could say when.
+        is_bare = tags and len(table.free) == len(tags + table.with_role("covariate"))
+        refuse("unknown-layout", columns=table, neither=f" {say('neither')}" if is_bare else "")
+    return "counts" if counts and not timing else "captures"
+
+
+def _has_history_in_each_row(series: list[Column], tags: Column, timing: list[Column]) -> bool:
+    """In a point count, the "id" is the plot, and each row is a bird with its own history."""
+    if not series or not np.nansum([to_binary(column) for column in series], axis=0).all():
+        return False
+    varies = any(column.varies_within(tags.codes) for column in series)
+    if varies and any(column.role != "period" for column in timing):
+        warn("maybe-histories", span=span(series))
+    return varies and all(column.role == "period" for column in timing)
+
+
+def tag_candidates(table: Table) -> list[Column]:
+    """Find the tags by name. "Frog" or "Chip" counts only if nothing plainer has repeats."""
+    given, plain, likely = (
+        [column for column in table.with_role(role) if not column.blank().all()]
+        for role in ("id_column", "id", "likely id")
+    )
+    if not given and all(column.is_distinct for column in plain) and table.with_role(*TIMING):
+        plain += [column for column in likely if plain and not column.is_distinct]
+    return given or plain or likely or table.with_role("id")
+
+
+def binary_series(table: Table) -> list[Column]:
+    """Find the longest run of 0/1 columns with names such as y1, y2, y3, in that order."""
+    return max(filter(is_mostly_binary, named_series(table)), key=len, default=[])
+
+
+def named_series(table: Table) -> list[list[Column]]:
+    """Group the columns whose names form a series of two or more, each in its own order."""
+    runs: dict[str, list[Column]] = defaultdict(list)
+    places = {column: place for column in table.free if (place := place_in_series(column.name))}
+    for column, (series, _) in places.items():
+        runs[series].append(column)
+    return [sorted(run, key=places.__getitem__) for run in runs.values() if len(run) > 1]
+
+
+def history_candidates(table: Table) -> list[Column]:
+    """Find history strings by name or, failing that, by their look."""
+    if (named := table.with_role("history")) or table.with_role(*TIMING):
+        return named
+    return [
+        column
+        for column in table.with_role(None)
+        if all(re.fullmatch("'?[01]+", value) for value in column.values)
+        and any(len(value) > 1 and value[0] != "1" for value in column.values)
+    ]
+
+
+def span(columns: list[Column]) -> str:
+    """Write the range from the first of these columns to the last."""
+    return f"{columns[0].handle}:{columns[-1].handle}"

@@ -1,0 +1,204 @@
+"""Where each capture falls in the study: at a time since the start, or on an occasion."""
+
+import math
+from dataclasses import dataclass, replace
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+import pandas as pd
+
+from crlib.arrays import Flags, Floats, Integers
+from crlib.readers.dates import DAY, Moments, parse_moment
+from crlib.readers.limits import check_size
+from crlib.readers.messages import note, option, refuse, say, warn
+from crlib.readers.numbers import is_number, numbers, to_numbers, whole_numbers
+from crlib.readers.options import Options
+from crlib.readers.table import Column
+from crlib.readers.vocabulary import place_in_series
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Capture times, or occasion numbers from 1, and the study's length if it is known.
+
+    ``unit`` is the seconds in one unit of time, if that is known; ``days`` places dated
+    captures in the calendar; ``dead`` marks secr's negative occasions.
+    """
+
+    column: Column
+    times: Floats
+    length: float | None
+    is_occasions: bool = False
+    unit: float | None = None
+    days: Floats | None = None
+    dead: Flags | None = None
+
+    def take(self, keep: Flags | Integers) -> "Timeline":
+        """Keep some of the captures."""
+        days = None if self.days is None else self.days[keep]
+        dead = None if self.dead is None else self.dead[keep]
+        column, times = self.column.take(keep), self.times[keep]
+        return replace(self, column=column, times=times, days=days, dead=dead)
+
+    def inside(self, options: Options) -> Flags:
+        """Mark the captures within the study, and refuse the rest unless told to drop them."""
+        if self.length is not None and self.length <= 0:
+            refuse("backwards")
+        early, late = self.times < self.is_occasions, self.times > (self.length or math.inf)
+        if options.outside == "refuse":
+            ending = "end" if options.end is not None else "tau" if options.tau else "n_occasions"
+            self.column.refuse(early, "early")
+            self.column.refuse(late, "late", given=options.spell(ending))
+        self.column.warn(early | late, "outside")
+        return ~(early | late)
+
+
+def from_numbers(column: Column, options: Options, unit: float | None = None) -> Timeline:
+    """Read times that are plain numbers."""
+    times = numbers(column, "a capture time")
+    options.forbid(["n_occasions"], f"the times in {column}")
+    start, end = _bounds(options, column, 0)
+    if options.start is not None:
+        note("origin", start=start)
+    elif times.min() > times.max() / 2 and (len(times) >= 10 or times.min() > 10_000):
+        warn("late-origin", first=times.min(), last=times.max())
+    if len(times) > 3 * len(column.values) and not (times % 1).any():
+        note("ties", column=column)
+    times, length = (
+        times - start,
+        options.tau and float(options.tau) if end is None else end - start,
+    )
+    if length:
+        # Neither subtraction nor float32's rounding may push a capture past the very end.
+        times[(times > length * (1 - 1e-12)) & (times < length * (1 + 1.2e-7))] = length
+    return Timeline(column, times, length, unit=unit)
+
+
+def from_occasions(column: Column, options: Options) -> Timeline:
+    """Read occasions numbered from 1 or from the given start, or named as in "night 2"."""
+    places = {text: place_in_series(text) or ("", 0) for text in column.values}
+    series = {name for name, _ in places.values()}
+    if len(series) == 1 and not series & {"", "word"} and not any(map(is_number, places)):
+        column = column.rewrite(lambda text: str(places[text][1]))
+    occasions = whole_numbers(column.rewrite(lambda text: text.lstrip("-−")), "an occasion number")
+    first, end = _bounds(options, column, 1)
+    if first % 1 or (end is not None and (end % 1 or end < first)):
+        refuse("occasion-bounds")
+    if options.start is None and not 0 < occasions.min() <= max(occasions.max() / 2, 10):
+        column.refuse(occasions == occasions.min(), "first-occasion", first=int(occasions.min()))
+    occasions = occasions - first + 1
+    length = options.stated_occasions() if end is None else end - first + 1
+    if length is None:
+        length = max(occasions.max(), 1)
+        note("last-occasion", last=length)
+    check_size(length, "occasions", f"In {column.where(occasions == occasions.max())}, the file")
+    return Timeline(column, occasions, length, is_occasions=True, dead=to_numbers(column) < 0)
+
+
+def _bounds(options: Options, column: Column, first: float) -> tuple[float, float | None]:
+    for name in ("start", "end"):
+        value = getattr(options, name)
+        if value is not None and not np.isfinite(pd.to_numeric(str(value), errors="coerce")):
+            refuse("not-numeric-boundary", given=option(name, str(value)), column=column)
+    start = first if options.start is None else float(str(options.start))
+    return start, None if options.end is None else float(str(options.end))
+
+
+class Calendar:
+    """Dates and clock times, with the study's start and end if they were given."""
+
+    def __init__(self, column: Column, moments: Moments, options: Options) -> None:
+        if np.isfinite(moments.date).any() and not (moments.clock > 0).any():
+            moments = replace(moments, clock=np.full(len(moments.clock), np.nan))
+        self.column, self.moments, self.options = column, moments, options
+        self.start = parse_moment("start", options.start, moments.order)
+        self.end = parse_moment("end", options.end, moments.order)
+        self.zones = np.unique(moments.zone[~np.isnan(moments.zone)])
+
+    def timeline(self) -> Timeline:
+        """Read the moments as days since the start, or dates alone as daily occasions."""
+        column, date, options = self.column, self.moments.date, self.options
+        if np.isnan(date).all():
+            return Timeline(column, *self._one_day(), unit=DAY)
+        column.refuse(np.isnan(date), "no-date")
+        is_undated = any(np.isnan(moment.date[0]) for moment in (self.start, self.end) if moment)
+        if is_undated or (not self.start and (self.end or options.tau or options.n_occasions)):
+            refuse("needs-start", column=column, first=_show(date.min()))
+        is_timed = options.layout in ("times", "first-times") or (self.moments.clock > 0).any()
+        if is_timed and options.layout != "occasions":
+            return Timeline(column, *self._days_since_start(), unit=DAY, days=date / DAY)
+        return Timeline(column, *self._daily_occasions(), True, DAY, date / DAY)
+
+    def _daily_occasions(self) -> tuple[Floats, float]:
+        """A date says only that an animal was caught that day, which is what an occasion is."""
+        days, ranks = np.unique(self.moments.date, return_inverse=True)
+        occasions, stated = ranks + 1.0, self.options.stated_occasions()
+        if self.start:
+            occasions = (self.moments.date - self.start.date[0]) / DAY + 1
+            stated = (self.end.date - self.start.date)[0] / DAY + 1 if self.end else stated
+            days = self.start.date[0] + np.array([0, (stated or occasions.max()) - 1]) * DAY
+        length = max(occasions.max(), 1) if stated is None else stated
+        check_size(length, "occasions", say("many-days"))
+        span = {"n": length, "first": _show(days[0]), "last": _show(days[-1])}
+        note("each-day" if self.start else "each-date", not self.start, **span)
+        if self.start and stated is None:
+            warn("last-date")
+        return occasions.astype(np.float64), length
+
+    def _days_since_start(self) -> tuple[Floats, float | None]:
+        column, options, date_only = self.column, self.options, np.isnan(self.moments.clock)
+        options.forbid(["n_occasions"], f"the times in {column}")
+        opens = self._in_utc(self.moments)
+        if len(self.zones) and not options.timezone:
+            # A bare date can borrow the zone of the other rows only if they all agree.
+            column.refuse(np.isnan(opens) | (np.isnan(self.moments.zone) & ~date_only), "no-zone")
+        column.refuse(np.isnan(opens), "clock-change", name=options.timezone)
+        if not self.start:
+            warn("assumed-start")
+        origin = self._boundary("start", self.start, 0) if self.start else opens.min()
+        length = (self._boundary("end", self.end, DAY) - origin) / DAY if self.end else options.tau
+        if self.end and np.isnan(self.end.clock[0]):
+            note("whole-day", last=_show(self.end.date[0]))
+        times = (opens - origin) / DAY
+        # Use the middle of whatever part of the day the study covers, so a first day is not time 0.
+        low, high = np.maximum(times, 0), np.minimum(times + 1, length or np.inf)
+        middle = np.where(low < high, (low + high) / 2, np.where(times < 0, times, times + 1))
+        column.warn(date_only, "midday")
+        note("days")
+        return np.where(date_only, middle, times), length
+
+    def _in_utc(self, moments: Moments, no_clock: float = 0) -> Floats:
+        """Give seconds since 1970, or NaN where the offset cannot be told."""
+        local = moments.date + np.nan_to_num(moments.clock, nan=no_clock)
+        offsets = self.zones.sum() if len(self.zones) < 2 else np.nan
+        if name := self.options.timezone:
+            try:
+                zone = ZoneInfo(name)
+            except (ZoneInfoNotFoundError, ValueError, OSError):
+                refuse("unknown-zone", name=name)
+            naive = pd.DatetimeIndex(np.floor(local).astype("datetime64[s]"))
+            utc = naive.tz_localize(zone, ambiguous="NaT", nonexistent="NaT").tz_convert(None)
+            offsets = (naive - utc).total_seconds().to_numpy()
+        return local - np.where(np.isnan(moments.zone), offsets, moments.zone)
+
+    def _boundary(self, name: str, moment: Moments, no_clock: float) -> float:
+        if not (self.options.timezone or len(self.zones) or np.isnan(moment.zone[0])):
+            refuse("lone-zone", given=option(name))
+        if np.isnan(seconds := float(self._in_utc(moment, no_clock)[0])):
+            refuse("boundary-zone", given=option(name))
+        return seconds
+
+    def _one_day(self) -> tuple[Floats, float]:
+        """Read clock times with no dates, which can only describe a study shorter than a day."""
+        start, end = (moment.clock[0] if moment else np.nan for moment in (self.start, self.end))
+        if np.isnan(start + end) or self.options.layout == "occasions":
+            refuse("no-dates", column=self.column, cell=self.column.cell(0))
+        zone = self.moments.zone
+        self.column.refuse(np.isfinite(zone) & (zone != zone[0]), "two-zones")
+        note("one-day")
+        times = (self.moments.clock - start) / DAY
+        return times if end > start else times % 1, (end - start) % DAY / DAY or 1
+
+
+def _show(seconds: float) -> str:
+    return str(np.datetime64(round(seconds), "s")).replace("T", " ").replace(" 00:00:00", "")

@@ -1,0 +1,98 @@
+"""Program MARK's .inp files, as a table of history strings with frequencies and covariates."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from crlib.readers.limits import check_size
+from crlib.readers.messages import note, refuse, warn
+from crlib.readers.numbers import to_numbers
+from crlib.readers.options import ROLE_OPTIONS, Options
+from crlib.readers.sources.grid import settle
+from crlib.readers.table import Column, Table
+
+_COMMENT = re.compile(r"/\*.*?(\*/|\Z)", re.DOTALL)
+_STATEMENT = re.compile(r"(?im)^[ \t]*(glabel|proc |time +interval|icovariates|strata)[^;]*;")
+_RECORD = re.compile(r"[01.]{2,}([ \t]+[-+\d.,eE]+)+[ \t]*;[ \t]*$", re.MULTILINE)
+_GROUP_LABEL = re.compile(r"(?i)glabel\s*\(\s*(\d+)\s*\)\s*=\s*([^;]+);")
+# "groups=2" is a statement about the file, and "age groups = 3 classes" is not.
+_GROUPS = re.compile(r"(?i)(?<!\bage )(?<!\bsize )\bgroups\s*=\s*(\d{1,6})\b")
+
+
+def looks_like_mark(text: str) -> bool:
+    """Recognise the format in a file that is not called .inp."""
+    return _RECORD.match(_STATEMENT.sub("", _COMMENT.sub(" ", text[:100_000])).lstrip()) is not None
+
+
+def mark_to_table(text: str, options: Options) -> Table:
+    """Give each group in each record a row of its own. Groups become the column ``group``."""
+    options.forbid([*ROLE_OPTIONS, "header_row", "separator"], "an .inp file")
+    history, *rest = settle(_split(text), options).columns
+    labels = {int(number): label.strip() for number, label in _GROUP_LABEL.findall(text)}
+    n_groups = _count_groups(text[:5000], rest, max(labels, default=0), options)
+    stated = re.search(r"(?i)\boccasions\s*=\s*(\d+)", text[:5000])
+    if stated and int(stated[1]) != (length := len(history.values[0])):
+        warn("stated-occasions", stated=stated[1], length=length)
+    entries = np.column_stack([to_numbers(column) != 0 for column in rest[:n_groups]])
+    entries[~entries.any(axis=1), 0] = True  # so that a record with no animals is reported
+    row, group = np.nonzero(entries)
+    sizes = np.column_stack([column.texts for column in rest[:n_groups]])[row, group]
+    frequency = replace(rest[0].take(row).filled_with(sizes), marks=history.marks)
+    columns = [
+        replace(history.take(row), role="history_column"),
+        replace(frequency, role="frequency_column", place=str(2 if n_groups == 1 else "2 on")),
+    ]
+    if n_groups > 1:
+        names = [labels.get(number + 1, f"group {number + 1}") for number in group.tolist()]
+        columns.append(Column.from_cells("group", 3, "", names, frequency.rows))
+        note("pooled-groups", n=n_groups)
+    columns += [replace(c.take(row), name=f"z{at}") for at, c in enumerate(rest[n_groups:], 1)]
+    columns[2:] = [replace(column, role="covariate") for column in columns[2:]]
+    return Table(columns, replace(options, layout="mark", n_groups=None, n_covariates=None))
+
+
+def _split(text: str) -> list[Column]:
+    def blank_out(found: re.Match[str]) -> str:
+        if not found[1]:
+            refuse("open-comment", row=text.count("\n", 0, found.start()) + 1)
+        return " " + "\n" * found[0].count("\n")
+
+    check_size(text.count(";"), "rows")
+    records, rows, line = [], [], 1
+    for chunk in _STATEMENT.sub(blank_out, _COMMENT.sub(blank_out, text)).split(";"):
+        if fields := chunk.split():
+            records.append(fields)
+            rows.append(line + chunk.count("\n", 0, chunk.index(fields[0])))
+        line += chunk.count("\n")
+    if not records:
+        refuse("no-records")
+    if fields:
+        warn("last-semicolon", row=rows[-1])
+    width = Counter(map(len, records)).most_common(1)[0][0]
+    check_size(width, "columns")
+    for fields, row in zip(records, rows, strict=True):
+        if len(fields) != width or width < 2:
+            refuse("bad-record", row=row, text=fields[0], n=len(fields), width=max(width, 2))
+    columns = enumerate(zip(*records, strict=True), start=1)
+    return [Column.from_cells("", at, str(at), cells, np.array(rows)) for at, cells in columns]
+
+
+def _count_groups(opening: str, columns: list[Column], labelled: int, options: Options) -> int:
+    """The format does not mark where frequencies end and covariates begin."""
+    stated = _GROUPS.findall(opening)
+    is_agreed = len({*stated, *re.findall(r"(?i)\b(\d+) groups\b(?!\s*=)", opening)}) == 1
+    n_groups = options.n_groups or (int(stated[0]) if stated and is_agreed else labelled)
+    if options.n_covariates is not None:
+        n_groups = len(columns) - options.n_covariates
+    elif not n_groups:
+        values = np.nan_to_num(np.column_stack([to_numbers(column) for column in columns]))
+        n_groups = max(int(np.cumprod((values % 1 == 0).all(axis=0)).sum()), 1)
+        if n_groups > 1 and (np.count_nonzero(values[:, :n_groups], axis=1) != 1).any():
+            fewest = int((values != 0).argmax(axis=1).max()) + 1
+            refuse("which-groups", n=len(columns), fewest=fewest)
+    if not 1 <= n_groups <= len(columns) or options.n_groups not in (None, n_groups):
+        refuse("bad-groups", n=len(columns))
+    note("groups", groups=n_groups, rest=len(columns) - n_groups)
+    return n_groups
