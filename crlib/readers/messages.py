@@ -97,7 +97,7 @@ def option(name: str, value: Any = None) -> str:
     if not _AS_FLAGS.get():
         typed = f"{name}={json.dumps(value, ensure_ascii=False, default=str)}"
         typed = f"`{name}=`" if value is None else typed
-        return f"{typed} in crlib.read_each" if name == "by" else typed
+        return f"{typed} in crlib.readers.read_each" if name == "by" else typed
     flag = "--" + name.replace("_", "-")
     if isinstance(value, dict):
         return " ".join(option(name, f"{column}={text}") for column, text in value.items())

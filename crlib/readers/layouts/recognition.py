@@ -95,7 +95,8 @@ def tag_candidates(table: Table) -> list[Column]:
         [column for column in table.with_role(role) if not column.blank().all()]
         for role in ("id_column", "id", "likely id")
     )
-    if not given and all(column.is_distinct for column in plain) and table.with_role(*TIMING):
+    is_by_capture = table.with_role(*TIMING) and not table.with_role("count", "history")
+    if is_by_capture and all(column.is_distinct for column in plain):
         plain += [column for column in likely if plain and not column.is_distinct]
     return given or plain or likely or table.with_role("id")
 
