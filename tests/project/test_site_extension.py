@@ -150,7 +150,7 @@ def test_the_closing_section_is_one_folded_line_and_the_story_has_no_audit(book)
 
 
 def test_a_question_in_an_optional_section_has_its_answer_folded(book):
-    answer = article(book, "chapter").select_one("section.optional > .box-try-it + details")
+    answer = article(book, "chapter").select_one("section.may-skip > .box-try-it + details")
     assert answer.select_one("span.math").text == r"\(y\)"
 
 

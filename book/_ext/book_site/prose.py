@@ -54,7 +54,7 @@ def keep_punctuation(maths: nodes.math) -> None:
 
 def mark_optional(section: nodes.section) -> None:
     if section[0].astext().endswith("(optional)"):
-        section["classes"].append("optional")
+        section["classes"].append("may-skip")  # Sphinx has a style for "optional".
 
 
 def dress_prose(app: Sphinx, doctree: nodes.document) -> None:
