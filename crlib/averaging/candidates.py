@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,7 +75,7 @@ def candidates(data: CaptureData, z: Floats, covariates: int, belief: Belief) ->
     responses = _either(priors.RESPONSE_CHANCE, possible=timed)
     if removal:  # First captures alone show N only if their decline is taken at face value.
         times, responses = {"constant": 1.0}, {True: 1.0}
-    choices = (
+    choices: tuple[dict[Any, float], ...] = (
         times,
         responses,
         _either(priors.COVARIATE_CHANCE, possible=covariates > 0),

@@ -25,7 +25,7 @@ def prepare(data: CaptureData, names: Sequence[str] | None) -> Covariates:
     """Encode the covariates. An unusable one is set aside, or refused if it was asked for."""
     columns, used, notes = [np.ones(data.n_animals)], [], []
     frame = data.select_covariates(names)
-    for name in sorted(frame):
+    for name in sorted(frame.columns):
         values = frame[name]
         known = (values.notna() & ~values.isin([np.inf, -np.inf])).to_numpy()
         try:

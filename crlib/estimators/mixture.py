@@ -212,7 +212,7 @@ class Seen(NamedTuple):
     """Gives, for the score, each row's mean u and the repeat captures that each cell hid."""
 
 
-def _product(matrix: sparse.sparray, array: Floats) -> Floats:
+def _product(matrix: sparse.csr_array | sparse.csc_array, array: Floats) -> Floats:
     return np.asarray(matrix @ array.reshape(len(array), -1)).reshape(-1, *array.shape[1:])
 
 
@@ -220,4 +220,5 @@ def _sum_by(labels: Integers, values: Floats, size: int) -> Floats:
     """Add up the rows of `values` that share a label."""
     columns = values.shape[1]
     places = labels[:, None] * columns + np.arange(columns)
-    return np.bincount(places.ravel(), values.ravel(), size * columns).reshape(size, columns) * 1.0
+    sums = np.bincount(places.ravel(), values.ravel(), size * columns)
+    return sums.reshape(size, columns).astype(np.float64)

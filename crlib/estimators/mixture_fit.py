@@ -51,7 +51,9 @@ def from_frequencies(data: CaptureData) -> CaptureData:
     """Make records with the right frequencies, which are all that M0 reads of them."""
     counts = data.as_counts().records.counts
     animal, occasion = np.nonzero(np.arange(counts.max()) < counts[:, None])
-    return replace(data, records=Records.of_captures(animal, occasion + 1.0), has_records=True)
+    return replace(
+        data, records=Records.of_captures(animal, occasion.astype(np.float64) + 1), has_records=True
+    )
 
 
 def climb(
@@ -81,7 +83,7 @@ def _highest(
     plain = len(near) - likelihood.hidden.size
     starts = np.unique([near, *(np.r_[near[:plain], x] for x in likelihood.hidden.starts)], axis=0)
     given = [np.full(len(starts), each) for each in size]
-    precision = _PULL * (np.arange(len(near)) >= plain)
+    precision = np.r_[np.zeros(plain), np.full(len(near) - plain, _PULL)]
     roots = climb(likelihood.evaluate, starts, given, precision=precision)
     with np.errstate(all="ignore"):
         heights = np.nan_to_num(likelihood.log_likelihood(roots.parameters, *given), nan=-np.inf)

@@ -45,7 +45,8 @@ class Profile:
         inside = [i for i, x in enumerate(points) if self._at(x) >= self._peak - drop]
 
         def crossing(i: int) -> float:
-            root = brentq(lambda x: self._at(x) - self._peak + drop, *points[i : i + 2], xtol=1e-5)
+            left, right = points[i : i + 2]
+            root = brentq(lambda x: self._at(x) - self._peak + drop, left, right, xtol=1e-5)
             return self._seen + math.expm1(root)
 
         lower = crossing(inside[0] - 1) if inside[0] else float(self._seen)

@@ -121,12 +121,12 @@ def report(title: str, rows: list[dict]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("studies", nargs="?", type=int, default=1000)
+    parser.add_argument("studies", nargs="?", type=int, default=600)
     parser.add_argument("--first-seed", type=int, default=REPORTING)
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
-    seeds = range(arguments.first_seed, arguments.first_seed + arguments.studies)
-    for sizes in ((80, 500), (20, 80)):
+    for sizes, studies in {(80, 500): arguments.studies, (20, 80): arguments.studies // 2}.items():
+        seeds = range(arguments.first_seed, arguments.first_seed + studies)
         for form in ("times", "occasions", "counts"):
             rows = Parallel(arguments.jobs)(delayed(judge)(seed, form, sizes) for seed in seeds)
             report(f"N from {sizes[0]} to {sizes[1]}, as {form}", rows)

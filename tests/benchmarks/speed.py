@@ -21,6 +21,7 @@ from scipy.optimize import root
 from threadpoolctl import threadpool_limits
 
 import crlib
+from crlib.averaging import estimate_quietly
 from crlib.data.covariates import Regressors
 from crlib.inference.bootstrap import canonical_order, draw_weights
 
@@ -138,6 +139,21 @@ def growth() -> None:
         print(f"Mtbh, {data.n_captures:>9,} captures: {seconds:.2f} s, {peak / 1e6:.0f} MB at peak")
 
 
+def averaging() -> None:
+    """Time the one answer beside the eight single fits that it replaces."""
+    for population, rounds in ((500, 5), (450_000, 1)):
+        times = simulate(population)
+        for data in (times, times.discretise(8)):
+            tasks = (
+                lambda data=data: estimate_quietly(data),
+                lambda data=data: crlib.compare(data),
+            )
+            ours, single = best_times(*tasks, rounds=rounds)
+            print(
+                f"estimate, {data.n_captures:>9,} captures as {data.kind}: {ours:.2f} s; compare {single:.2f} s"
+            )
+
+
 def report(task: str, ours: float, theirs: float, baseline: str, *, target: int = 0) -> None:
     print(
         f"{task}: crlib {ours * 1e3:.3f} ms, {baseline} {theirs * 1e3:.3f} ms, "
@@ -162,3 +178,4 @@ if __name__ == "__main__":
         else:
             print("Mth against VGAM: skipped, because R with VGAM is not installed")
         growth()
+        averaging()
