@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from crlib.arrays import Floats, Seed
+from crlib.averaging import ModelAverage
 from crlib.data import CaptureData
 from crlib.data.validation import positive_number, whole_number
 from crlib.errors import DataError
@@ -31,6 +32,17 @@ PRICES = pd.DataFrame(
     dtype=float,
 )
 """What each kind of record costs, and what measuring the animals adds."""
+AVERAGED = "Averaged"
+"""The model of an answer that comes from `crlib.estimate`."""
+
+
+class _Balance(float):
+    """Money left, which remembers what there was before the main study was paid for.
+
+    A cell that plans with the balance and then spends it makes the same plan when it is run again.
+    """
+
+    for_main_study: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +81,7 @@ class Plan:
     ) -> "Plan":
         """Return the plan with as many traps as this budget buys."""
         smallest = cls(traps=1, nights=nights, record=record, measure=measure)
+        budget = budget.for_main_study if isinstance(budget, _Balance) else budget
         spare = positive_number(budget, "The budget") - smallest.cost
         if spare < 0:
             raise DataError(f"Even one trap costs {smallest.cost:g} this way. Use fewer nights.")
@@ -198,7 +211,10 @@ class Capstone:
     @property
     def remaining(self) -> float:
         """What is left of the budget."""
-        return round(BUDGET - sum(plan.cost for plan in self._plans.values()), 2)
+        costs = {stage: plan.cost for stage, plan in self._plans.items()}
+        balance = _Balance(round(BUDGET - sum(costs.values()), 2))
+        balance.for_main_study = round(BUDGET - costs.get("pilot", 0), 2)
+        return balance
 
     def pilot(self, plan: Plan) -> CaptureData:
         """Run a trial study first. Its marks, and the animals' memory of it, do not last."""
@@ -210,16 +226,18 @@ class Capstone:
         """Run the main study."""
         return self._trap("main study", plan)
 
-    def commit(self, estimate: Fit | float, *, interval: Any = None, model: str = "") -> Answer:
-        """Give your final answer: a fit, or a number with its 95% `interval` and `model`.
+    def commit(
+        self, estimate: ModelAverage | Fit | float, *, interval: Any = None, model: str = ""
+    ) -> Answer:
+        """Give your final answer: an average, a fit, or a number with `interval` and `model`.
 
-        An `interval` given with a fit replaces the fit's own.
+        An `interval` given with an average or a fit replaces its own 95% interval.
         """
         if "main study" not in self._plans:
             raise DataError("Collect the data before you commit to an answer.")
-        if isinstance(estimate, Fit):
+        if isinstance(estimate, ModelAverage | Fit):
             interval = estimate.interval() if interval is None else interval
-            model = model or estimate.model
+            model = model or (estimate.model if isinstance(estimate, Fit) else AVERAGED)
             estimate = estimate.population
         if np.shape(interval) != (2,) or not model:
             raise DataError('Give a fit, or a number with interval=(lower, upper) and model="...".')
@@ -227,7 +245,7 @@ class Capstone:
         lower, upper = (positive_number(limit, "Each limit") for limit in interval)
         if not lower <= size <= upper:
             raise DataError(f"The interval, {lower:g} to {upper:g}, must hold the estimate.")
-        answer = Answer(size, lower, upper, Model.named(model).name)
+        answer = Answer(size, lower, upper, model if model == AVERAGED else Model.named(model).name)
         if self.answer not in (None, answer):
             raise DataError("You have already committed to an answer, and it cannot be changed.")
         self.answer = answer

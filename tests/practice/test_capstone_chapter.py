@@ -7,34 +7,41 @@ import nbformat
 import pytest
 
 import crlib.display
-from crlib.teaching.capstone import Plan, truth_of
+from crlib.teaching.capstone import truth_of
 from pages import BOOK
 
 CELLS = nbformat.read(BOOK / "practice" / "capstone.ipynb", as_version=4).cells
-CODE = [cell.source for cell in CELLS if cell.cell_type == "code"]
+CODE = [
+    cell.source
+    for cell in CELLS
+    if cell.cell_type == "code" and "audit" not in cell.metadata.get("tags", [])
+]
 
 
 @pytest.mark.parametrize(
     ("plan", "model", "enough"),
     [
-        (Plan(traps=80, nights=7, record="times", measure=True), "Mth", True),
-        (Plan(traps=80, nights=7, record="counts"), "M0", False),
+        ('Plan.spending(mine.remaining, nights=7, record="times", measure=True)', "Mth", True),
+        ('Plan(traps=80, nights=7, record="counts")', "M0", False),
     ],
 )
 def test_a_student_can_play_to_the_end(monkeypatch, plan, model, enough):
     said = []
     monkeypatch.setattr(crlib.display, "say", said.append)
     name = next(f"student {n}" for n in range(99) if truth_of(f"student {n}").model == "Mbh")
-    answers = {"NAME": name, "my_pilot": Plan(traps=9, nights=2), "my_plan": plan}
-    answers |= {"my_model": model, "READY": True, "TRIALS": 5}
+    answers = {"NAME": repr(name), "my_pilot": "Plan(traps=9, nights=2)", "my_plan": plan}
+    answers |= {"my_model": repr(model), "READY": True, "TRIALS": 8}
     variables = {}
     with warnings.catch_warnings():
         for source in CODE:
             if "sliders(" not in source:
                 for key, value in answers.items():
-                    source = re.sub(rf"(?m)^{key} = .*", f"{key} = {value!r}", source)
-                exec(source, variables)
+                    source = re.sub(rf"(?m)^{key} = .*", f"{key} = {value}", source)
+                # The page promises that a cell of "Your turn" can be run twice.
+                for _ in range(2 if "mine" in source else 1):
+                    exec(source, variables)
     text = " ".join(said)
-    assert variables["mine"].answer.model == model
+    assert variables["mine"].answer.model == "Averaged"
+    assert variables["my_fit"].model == model
     assert f"The truth is **{truth_of(name).population}** under Mbh" in text
     assert ("did not record what Mbh needs" in text) != enough
