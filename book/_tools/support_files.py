@@ -32,6 +32,7 @@ def moved_out(cells: Cells, folder: str) -> tuple[Cells, dict[str, str]]:
             continue
         text = "\n\n".join(showing_its_value(cell.source) for cell in group)
         name = next((name for call, name in NAMES.items() if f"{call}(" in text), "code")
+        name = "picture" if "pictures." in text else name
         counts[name] += 1
         path = f"{folder}/{name}-{counts[name]}.py"
         files[path] = text + "\n"

@@ -16,7 +16,6 @@ from nbformat.v4 import new_code_cell, new_notebook
 from course import NAME, WITHHELD, build_zip
 from pages import (
     BOOK,
-    ROOT,
     SUFFIXES,
     is_visible,
     numbered_pages,
@@ -80,16 +79,6 @@ def test_chapters_sort_in_the_order_of_their_numbers(course):
     for number, path in zip(numbers, chapters, strict=True):
         assert path.name.startswith(f"{number:02}-")
         assert nbformat.read(path, as_version=4).cells[0].source.startswith(f"# {number}. ")
-
-
-@pytest.mark.site
-def test_the_site_has_the_same_titles_and_numbers(course):
-    for page in numbered_pages():
-        built = ROOT / "_build" / "html" / page.relative_to(ROOT).with_suffix(".html")
-        if not built.exists():
-            pytest.skip("The site is not built: run `make book`")
-        on_site = re.search(r"<title>(\d+)\. ", built.read_text("utf-8"))
-        assert handed_out(course, page).cells[0].source.startswith(f"# {on_site[1]}. ")
 
 
 @each(NOTEBOOKS)

@@ -8,12 +8,12 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from pages import BOOK, ROOT, markdown_of, source_pages, toc_pages
+from chapter_rules import faults_of_form
+from pages import BOOK, ROOT, source_pages, toc_pages
 from tidy import tidied, tidy
 
 NOTEBOOKS = [page for page in source_pages() if page.suffix == ".ipynb"]
 CHAPTERS = [page for page in NOTEBOOKS if page.parent not in (BOOK, BOOK / "reference")]
-EXERCISE = re.compile(r"(?m)^### Exercise (\d+) \((derive|code|interpret)\): \S")
 
 
 def each(pages):
@@ -65,46 +65,5 @@ def test_tidying_strips_outputs_formats_and_folds(tmp_path):
 
 
 @each(CHAPTERS)
-def test_chapter_opens_with_its_box_and_closes_with_exercises(page):
-    prose = markdown_of(page)
-    assert prose.startswith("# ")
-    box = re.search(r"(?m)^> \*\*In this chapter\.\*\*.*(\n>.*)+", prose.split("\n## ")[0])
-    assert box, "The opening box is missing."
-    text = re.sub(r"\s*\n>\s*", " ", box[0])
-    assert "\n> - " in box[0], "The box lists no objective."
-    assert "**Before you start:**" in text
-    assert re.search(r"\*\*Time:\*\*.*(minutes|hour)", text)
-    closing = re.findall(r"(?m)^## (.*)", prose)[-3:]
-    assert closing == ["When it fails", "Summary", "Exercises"]
-
-
-def exercises_in(page):
-    """Give each exercise's number, kind, and the roles of its cells in order."""
-    found = []
-    for cell in nbformat.read(page, as_version=4).cells:
-        if cell.cell_type == "markdown":
-            found += [(int(number), kind, []) for number, kind in EXERCISE.findall(cell.source)]
-        tags = cell.metadata.get("tags", [])
-        roles = [tag for tag in tags if tag in ("exercise", "solution", "check")]
-        if cell.cell_type == "markdown" and "**Solution" in cell.source:
-            assert roles == ["solution"], f"An untagged solution: {cell.source[:60]}"
-        if cell.cell_type == "markdown" and "solution" in roles:
-            assert not re.search(r"(?m)^#+ ", cell.source), "A heading cannot be folded away."
-        if "check" in roles:
-            assert "check(" in cell.source
-        if roles:
-            assert found, f"A cell tagged {roles} comes before the first exercise."
-            found[-1][2].extend(roles)
-    return found
-
-
-@each(CHAPTERS)
-def test_chapter_has_three_kinds_of_exercise_with_solutions_and_checks(page):
-    exercises = exercises_in(page)
-    assert [number for number, _, _ in exercises] == list(range(1, len(exercises) + 1))
-    assert {kind for _, kind, _ in exercises} == {"derive", "code", "interpret"}
-    for number, kind, roles in exercises:
-        assert "solution" in roles, f"Exercise {number} has no solution."
-        if kind == "code":
-            order = list(dict.fromkeys(roles))
-            assert order == ["exercise", "solution", "check"], f"Exercise {number}"
+def test_chapter_keeps_the_rules_of_form(page):
+    assert faults_of_form(nbformat.read(page, as_version=4).cells) == []
