@@ -10,6 +10,7 @@ from crlib.inference.fitting import fit
 from crlib.inference.result import Fit
 from crlib.models import MODELS
 from crlib.readers import read
+from crlib.reporting import Report, report
 from crlib.simulation import Design, simulate
 from crlib.studies import Estimate, Estimator, Study, study
 
@@ -26,6 +27,7 @@ __all__ = [
     "Fit",
     "ModelAverage",
     "NoEstimateError",
+    "Report",
     "Study",
     "compare",
     "datasets",
@@ -34,6 +36,7 @@ __all__ = [
     "fit",
     "linking",
     "read",
+    "report",
     "selfmarking",
     "simulate",
     "study",

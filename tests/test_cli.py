@@ -1,14 +1,19 @@
-"""The `crlib fit` command."""
+"""The commands `crlib fit` and `crlib report`."""
 
+import io
 import json
 import os
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import crlib
+from crlib.averaging import estimate_quietly
 from crlib.cli import main
 from crlib.cli.arguments import build_parser
 from crlib.readers import read
@@ -32,8 +37,8 @@ def file(frame, tmp_path):
 
 @pytest.fixture
 def run(capsys):
-    def run(*arguments):
-        status = main(["fit", *map(str, arguments)])
+    def run(*arguments, command="fit"):
+        status = main([command, *map(str, arguments)])
         return status, *capsys.readouterr()
 
     return run
@@ -58,6 +63,97 @@ def test_json_holds_the_fits_of_the_library(file, run_json):
         coefficients = fit.coefficients.to_dict() or None
         expected = [fit.model, fit.population, fit.se, list(fit.interval()), fit.phi, coefficients]
         assert [entry[key] for key in KEYS] == [*expected, None]
+
+
+def test_json_holds_the_estimate_of_the_library(file, run_json):
+    found = run_json(file, "--tau", 2, "--level", 0.8, "--model", "M0")["estimate"]
+    answer = estimate_quietly(read(file, tau=2))
+    assert found["population"] == answer.population
+    assert found["interval"] == list(answer.interval(0.8))
+    assert (found["findings"], found["problem"]) == (answer.findings, None)
+    assert {row["model"]: row["weight"] for row in found["models"]} == dict(answer.models["weight"])
+
+
+def test_the_answer_and_what_was_read_come_first_and_the_parameters_last(file, run):
+    out, answer = run(file, "--tau", 2)[1], estimate_quietly(read(file, tau=2))
+    lower, upper = answer.interval()
+    first_screen = " ".join(out.splitlines()[:24])
+    assert f"About {answer.population:.0f} animals (95% interval {lower:.0f} to {upper:.0f})" in out
+    assert f"{answer.data.n_captures} captures" in " ".join(first_screen.split())
+    order = ["About ", "Read as", "What the data show", "One model at a time", "; converged)"]
+    assert sorted(order, key=out.index) == order
+
+
+def test_no_answer_is_not_an_error(file, run, run_json):
+    file.write_text("id,time\nA,8\nB,9\nC,9.6\n")
+    found = run_json(file, "--tau", 10)["estimate"]
+    assert (found["population"], found["interval"]) == (None, None)
+    assert found["problem"][:20] in run(file, "--tau", 10)[1].replace("\n  ", " ")
+
+
+def test_by_gives_each_value_the_analysis_that_where_does(frame, file, run, run_json):
+    late = pd.DataFrame({"animal": [999], "time": [5.0], "sex": ["x"]})
+    pd.concat([frame, late]).to_csv(file, index=False)
+    flags = [file, "--tau", 2, "--model", "M0"]
+    found = run_json(*flags, "--by", "sex")
+    groups = {group["value"]: group for group in found["groups"]}
+    assert (found["by"], sorted(groups)) == ("sex", ["f", "m", "x"])
+    assert "--outside drop" in groups["x"]["problem"]
+    alone = run_json(*flags, "--where", "sex=f")
+    assert alone["animals"] == frame.query("sex == 'f'")["animal"].nunique()
+    assert [groups["f"][key] for key in ("estimate", "fits")] == [alone["estimate"], alone["fits"]]
+    rows = {row.split()[0]: row for row in run(*flags, "--by", "sex")[1].splitlines()[3:6]}
+    assert f" {alone['estimate']['population']:.0f} " in rows["f"]
+    assert "not analysed" in rows["x"]
+
+
+def test_standard_input_and_the_gap(frame, monkeypatch, run_json):
+    spaced = frame.assign(time=(frame["time"] * 10).round() + 1).drop_duplicates()
+    bursts = pd.concat([spaced, spaced.assign(time=spaced["time"] + 0.001)])
+    piped = io.BytesIO(bursts.to_csv(index=False).encode())
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(piped))
+    assert run_json("-", "--min-gap", 0.01, "--model", "M0")["captures"] == len(spaced)
+
+
+def test_report_saves_the_page_with_the_command_that_made_it(file, tmp_path, monkeypatch, run):
+    monkeypatch.chdir(tmp_path)
+    status, out, err = run(file.name, "--tau", 2, "-o", "page.html", command="report")
+    page = Path("page.html").read_text("utf-8")
+    assert (status, err) == (0, "")
+    assert out.splitlines()[2].partition(" (")[0] in page
+    assert out.endswith("The report is in page.html.\n")
+    assert "crlib report captures.csv" in page
+
+
+@pytest.mark.parametrize(
+    ("output", "phrase"),
+    [("page.pdf", "print it"), ("none/page.html", "no folder"), (".", "like"), ("data", "replace")],
+)
+def test_report_refuses_a_bad_place_for_the_page(output, phrase, file, monkeypatch, run):
+    monkeypatch.chdir(file.parent)
+    before = file.rename("data").read_bytes()
+    status, out, err = run("data", "-o", output, command="report")
+    assert (status, out, Path("data").read_bytes()) == (2, "", before)
+    assert phrase in err
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no device that is always full")
+def test_a_full_disk_is_named_as_the_cause(file, run):
+    status, _, err = run(file, "--model", "M0", "-o", "/dev/full", command="report")
+    assert (status, err.count("\n")) == (1, 1)
+    assert "could not be saved as /dev/full: No space left" in err
+    with Path("/dev/full").open("w") as full:
+        command = [sys.executable, "-m", "crlib", "fit", file, "--model", "M0"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "could not be written: No space left" in done.stderr
+
+
+def test_version(capsys):
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"crlib {project['project']['version']}\n"
 
 
 def test_text_holds_what_care3_prints(file, run):
@@ -122,6 +218,8 @@ def test_the_bootstrap_is_seeded_and_shows_progress_on_stderr(file, run):
         (["--seed", "-1"], "--seed"),
         (["--level", "95"], "between 0 and 1"),
         (["--colour"], "--colour"),
+        (["--by", "site"], "site"),
+        (["--by", "sex", "--time", "discrete"], "--layout occasions"),
     ],
 )
 def test_unusable_input_exits_2_with_one_message(flags, phrase, file, run):

@@ -1,4 +1,4 @@
-"""The flags of `crlib fit`. Each option of `crlib.read` has one of the same name."""
+"""The flags of the two commands. Each option of `crlib.read` has one of the same name."""
 
 import argparse
 from collections.abc import Callable
@@ -8,11 +8,14 @@ from crlib.errors import DataError
 from crlib.inference.fitting import METHODS
 from crlib.models import MODELS, Model
 from crlib.readers.options import CHOICES
+from crlib.reporting.wording import version
 
 MOST_SAMPLES = 1_000_000
 EXAMPLES = """\
 examples:
   crlib fit captures.csv --tau 10
+  crlib report captures.csv --tau 10 -o report.html
+  crlib fit cameras.csv --where species=lynx --min-gap 30min --by season
   crlib fit histories.csv --model Mt --model Mth --covariates sex
   crlib fit captures.csv --tau 10 --model Mtbh --bootstrap 500 --seed 1
   crlib fit log.xlsx --start "2024-05-01 18:00" --end "2024-05-11 08:00"
@@ -24,7 +27,7 @@ examples:
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         """Report a wrong flag in one line, like any other input that cannot be used."""
-        raise DataError(f"{message}. See crlib fit --help.")
+        raise DataError(f"{message}. See {self.prog} --help.")
 
 
 def _names(text: str) -> list[str]:
@@ -52,17 +55,38 @@ def _model(name: str) -> str:
         raise argparse.ArgumentTypeError(str(error).rstrip(".")) from None
 
 
+_COMMANDS = {
+    "fit": ("FILE [options]", "print the estimate, what was read, and every model"),
+    "report": ("FILE -o report.html [options]", "write the same as a page, with plots and methods"),
+}
 _NAMES: dict[str, Any] = {"type": _names, "metavar": "A,B", "action": "extend"}
 _COLUMN = {"metavar": "COLUMN"}
 _COUNT = {"type": int, "metavar": "N"}
 _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
+    "which records": [
+        (
+            "where",
+            "keep the rows with this value, or with != the others; repeat for several",
+            {"action": "append", "metavar": "COLUMN=VALUE"},
+        ),
+        ("by", "analyse each value of this column apart, such as each session", _COLUMN),
+        (
+            "min-gap",
+            "drop a record this soon after the same animal's previous one, such as 30min",
+            {"metavar": "GAP"},
+        ),
+        ("untagged", "words that mean no tag, such as NA", _NAMES),
+    ],
     "models": [
         (
             "model",
-            f"{', '.join(MODELS)}; repeat for several (default: all that the data support)",
+            f"one to set beside the answer: {', '.join(MODELS)}; repeat for several "
+            "(default: all that the data support)",
             {"type": _model, "action": "append", "metavar": "M"},
         ),
-        ("covariates", "covariates for the models with h (default: all)", _NAMES),
+        ("covariates", "covariates for the answer and the models with h (default: all)", _NAMES),
+        ("first", "covariates that vary within an animal, taken at their first value", _NAMES),
+        ("mean", "the same, taken at their mean", _NAMES),
         (
             "time",
             "default: discrete for occasions, otherwise continuous",
@@ -78,7 +102,7 @@ _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
     "results": [
         (
             "bootstrap",
-            "resample B times for standard errors and intervals",
+            "resample B times for each model's standard error and interval",
             {
                 "metavar": "B",
                 "type": _checked(
@@ -96,7 +120,7 @@ _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
             "confidence level (default: 0.95)",
             {"default": 0.95, "type": _checked(float, lambda p: 0 < p < 1, "between 0 and 1")},
         ),
-        ("json", "print JSON in place of tables", {"action": "store_true"}),
+        ("json", "print the results as JSON", {"action": "store_true"}),
     ],
     "the study": [
         ("tau", "its length, in the unit of the times", {"type": float, "metavar": "T"}),
@@ -116,6 +140,9 @@ _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
         ("history-column", "history strings such as 01101", _COLUMN),
         ("count-column", "how often each animal was caught", _COLUMN),
         ("frequency-column", "how many animals each row stands for", _COLUMN),
+        ("recaptures-column", "how many of an occasion's catch were already marked", _COLUMN),
+        ("fate-column", "whether the animal was released, died or was removed", _COLUMN),
+        ("dead", "the words in that column that mean died or removed", _NAMES),
         ("categorical", "covariates that are categories, exactly as typed", _NAMES),
         ("ignore", "columns to pass over", _NAMES),
     ],
@@ -133,7 +160,7 @@ _FLAGS: dict[str, list[tuple[str, str, dict[str, Any]]]] = {
         ("conflicts", "a covariate that differs within an animal", {}),
         ("outside", "captures before the start or after the end", {}),
         ("uncaught", "rows with no capture", {}),
-        ("removals", "negative frequencies", {}),
+        ("removals", "animals that died or were removed", {}),
         ("blanks", "empty cells among 0s and 1s", {}),
     ],
 }
@@ -148,18 +175,30 @@ def build_parser() -> argparse.ArgumentParser:
     }
     description = "Estimate the size of a closed population from capture-recapture data."
     parser = _Parser(prog="crlib", description=description, **shared)
-    fit = parser.add_subparsers(dest="command", required=True).add_parser(
-        "fit",
-        usage="crlib fit FILE [options]",
-        help="fit the models to a file of captures",
-        description=description,
-        **shared,
-    )
-    fit.add_argument("file", metavar="FILE", help="a text table, .xlsx workbook or MARK .inp file")
+    parser.add_argument("--version", action="version", version=f"crlib {version()}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, (usage, purpose) in _COMMANDS.items():
+        command = commands.add_parser(
+            name, usage=f"crlib {name} {usage}", help=purpose, description=description, **shared
+        )
+        command.add_argument(
+            "file",
+            metavar="FILE",
+            help="a text table, .xlsx workbook or MARK .inp file; - for standard input",
+        )
+        if name == "report":
+            command.add_argument(
+                "-o", "--output", required=True, metavar="PAGE", help="where to save the page"
+            )
+            command.add_argument("--title", metavar="TEXT", help="its heading")
+        _add_flags(command)
+    return parser
+
+
+def _add_flags(command: argparse.ArgumentParser) -> None:
     for title, flags in _FLAGS.items():
-        group = fit.add_argument_group(title)
+        group = command.add_argument_group(title)
         for name, explanation, details in flags:
             settings = {"choices": CHOICES.get(name.replace("-", "_")), **details}
             given = {key: value for key, value in settings.items() if value is not None}
             group.add_argument(f"--{name}", help=explanation, **given)
-    return parser

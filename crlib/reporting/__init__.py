@@ -1,0 +1,9 @@
+"""From a file to a report. One `Analysis` feeds the text, the JSON, the page and the notebook.
+
+Start at `document.py`. Only `as_html` and `figures` load matplotlib, when a page is asked for.
+"""
+
+from crlib.reporting.analysis import Analysis
+from crlib.reporting.document import Report, report
+
+__all__ = ["Analysis", "Report", "report"]

@@ -1,0 +1,59 @@
+"""The results as one self-contained page, or as its sections in a notebook."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PackageLoader, StrictUndefined
+
+from crlib.display.output import NO_MATHS, STATIC_DIR, publish
+from crlib.errors import DataError
+from crlib.readers.messages import listing, quote
+from crlib.reporting import figures, tables, wording
+from crlib.reporting.analysis import Parts
+from crlib.reporting.wording import Origin
+
+SECTIONS = (
+    "answer",
+    "read",
+    "captures",
+    "findings",
+    "weights",
+    "models",
+    "checks",
+    "methods",
+    "parameters",
+)
+
+
+def page(parts: Parts, origin: Origin) -> str:
+    """Write the whole page."""
+    return _render("page.html", parts, origin)
+
+
+def show(parts: Parts, origin: Origin, sections: Sequence[str]) -> None:
+    """Send some sections to a notebook."""
+    if unknown := [quote(name) for name in sections if name not in SECTIONS]:
+        raise DataError(f"There is no section {unknown[0]}. They are {listing(SECTIONS, 9)}.")
+    sections = sections or SECTIONS
+    html = _render("excerpt.html", parts, origin, sections=sections, no_maths=NO_MATHS)
+    publish(html, plain=f"From the report: {listing(sections, 9)}.")
+
+
+def _render(template: str, parts: Parts, origin: Origin, **more: Any) -> str:
+    return _environment().get_template(template).render(parts=parts, origin=origin, **more)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=ChoiceLoader([PackageLoader("crlib.reporting"), FileSystemLoader(STATIC_DIR)]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(figures=figures, tables=tables, wording=wording)
+    environment.filters.update(animals=wording.animals, span=wording.span, percent=wording.percent)
+    environment.tests["refusal"] = lambda part: isinstance(part, DataError)
+    return environment

@@ -1,0 +1,83 @@
+"""The results as strict JSON, with null for whatever does not apply."""
+
+import json
+import math
+from typing import Any
+
+from crlib.errors import DataError
+from crlib.reporting.analysis import Analysis, Parts, Result
+
+
+def as_json(parts: Parts, by: str | None) -> str:
+    """Write the report for another program to read."""
+    if by is None:
+        document = _part(parts[""])
+    else:
+        groups = [{"value": value, "problem": None, **_part(x)} for value, x in parts.items()]
+        document = {"by": by, "groups": groups}
+    return json.dumps(_finite(document), indent=2, allow_nan=False)
+
+
+def _part(analysis: Analysis | DataError) -> dict[str, Any]:
+    if isinstance(analysis, DataError):
+        return {"problem": str(analysis)}
+    data = analysis.data
+    return {
+        "animals": data.n_animals,
+        "captures": data.n_captures,
+        "estimate": _estimate(analysis),
+        "fits": [_entry(result, analysis) for result in analysis.results],
+        "removed": data.n_removed,
+        "tau": None if data.kind == "counts" else data.tau,
+        "time": analysis.time,
+        "level": analysis.level,
+        "notes": data.notes,
+        "warnings": analysis.data_warnings,
+    }
+
+
+def _estimate(analysis: Analysis) -> dict[str, Any]:
+    answer = analysis.answer
+    return {
+        "population": answer and answer.population,
+        "interval": answer and answer.interval(analysis.level),
+        "warnings": analysis.cautions,
+        "problem": analysis.problem,
+        "findings": answer and answer.findings,
+        "covariates": answer and answer.covariates,
+        "models": answer.models.reset_index().to_dict("records") if answer else None,
+        "method": answer and answer.method,
+    }
+
+
+def _entry(result: Result, analysis: Analysis) -> dict[str, Any]:
+    fit, bootstrap = result.fit, result.bootstrap
+    precision = bootstrap or fit
+    is_partial = result.animals < analysis.data.n_animals
+    return {
+        "model": result.model,
+        "population": fit and fit.population,
+        "se": precision and precision.se,
+        "interval": precision and precision.interval(analysis.level),
+        "phi": fit and fit.phi,
+        "coefficients": fit.coefficients.to_dict() if fit and fit.covariates else None,
+        "problem": result.problem,
+        "phi_se": fit and fit.phi_se,
+        "coefficient_se": fit.coefficient_se.to_dict() if fit and fit.covariates else None,
+        "intercept": fit and fit.intercept,
+        "intercept_se": fit and fit.intercept_se,
+        "animals": result.animals,
+        # Separate keys keep a script that sorts by "aic" from ranking fits to different animals.
+        "aic": None if is_partial else result.aic,
+        "complete_case_aic": result.aic if is_partial else None,
+        "bootstrap": bootstrap and {"samples": bootstrap.samples, "failed": bootstrap.failed},
+        "warnings": [analysis.omission] * is_partial + list(result.warnings),
+    }
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,200 @@
+"""The sentences that every form of a report shares: its headline, and its methods."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from crlib.data import CaptureData
+from crlib.inference.result import Fit
+from crlib.readers.messages import counted, listing
+from crlib.reporting.analysis import Analysis, Parts
+
+#: Each work as it is cited, and in full.
+REFERENCES = {
+    "Chao 1987": "Chao, A. (1987). Estimating the population size for capture–recapture data with "
+    "unequal catchability. Biometrics 43, 783–791.",
+    "Huggins 1991": "Huggins, R. M. (1991). Some practical aspects of a conditional likelihood "
+    "approach to capture experiments. Biometrics 47, 725–732.",
+    "Hwang and Chao 2002": "Hwang, W.-H. and Chao, A. (2002). Continuous-time capture–recapture "
+    "models with covariates. Statistica Sinica 12, 1115–1131.",
+    "Hwang, Chao and Yip 2002": "Hwang, W.-H., Chao, A. and Yip, P. S. F. (2002). Continuous-time "
+    "capture–recapture models with time variation and behavioural response. Australian and New "
+    "Zealand Journal of Statistics 44, 41–54.",
+    "Otis et al. 1978": "Otis, D. L., Burnham, K. P., White, G. C. and Anderson, D. R. (1978). "
+    "Statistical inference from capture data on closed animal populations. Wildlife Monographs "
+    "62, 3–135.",
+}
+_DEFAULTS = {"drop_missing": False, "level": 0.95}
+
+
+def version() -> str:
+    """Return the version of crlib."""
+    try:
+        return metadata.version("continuous-capture-recapture")
+    except metadata.PackageNotFoundError:
+        return "(not installed, so of unknown version)"
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a report came about: the file's name, the options given, and the command to repeat it."""
+
+    file: str | None
+    options: Mapping[str, Any]
+    command: str
+    title: str | None
+
+    @classmethod
+    def of(cls, source: object, asked: Mapping[str, Any], title: str | None) -> "Origin":
+        """Describe a call of `crlib.report`."""
+        given = {
+            name: value
+            for name, value in asked.items()
+            if value is not None and not (name in _DEFAULTS and value == _DEFAULTS[name])
+        }
+        path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+        arguments = [repr(path) if path else "data", *(f"{k}={v!r}" for k, v in given.items())]
+        file = Path(path).name if path and path != "-" else None
+        return cls(file, given, f"crlib.report({', '.join(arguments)})", title)
+
+    @property
+    def by(self) -> str | None:
+        """The column whose values were analysed apart."""
+        return str(self.options["by"]) if "by" in self.options else None
+
+
+class Methods(NamedTuple):
+    """What was done and found, and the works that this cites."""
+
+    paragraphs: list[str]
+    references: list[str]
+
+
+def percent(level: float) -> str:
+    """Write 0.95 as 95%."""
+    return f"{100 * level:g}%"
+
+
+def animals(size: float) -> str:
+    """Write a population size as a whole number, or in powers of ten if it is absurdly large."""
+    return f"{size:,.0f}" if size < 1e10 else f"{size:.0e}"
+
+
+def span(ends: tuple[float, float]) -> str:
+    """Write an interval for a population size."""
+    return " to ".join(map(animals, ends))
+
+
+def headline(analysis: Analysis) -> str:
+    """Give the answer in a sentence, or say why there is none."""
+    answer, seen = analysis.answer, analysis.data.n_animals
+    if answer is None:
+        return f"No estimate, except that there were at least the {seen:,} seen. {analysis.problem}"
+    return (
+        f"About {animals(answer.population)} animals ({percent(analysis.level)} interval "
+        f"{span(answer.interval(analysis.level))}), of which {seen:,} were seen."
+    )
+
+
+def length(data: CaptureData) -> str:
+    """Write the length of the study, with no more digits than matter."""
+    return f"{data.tau:,.0f}" if data.tau >= 1000 else f"{data.tau:.4g}"
+
+
+def time_unit(data: CaptureData) -> str | None:
+    """Return "days" if dates were read. Times typed as numbers have no unit that we know."""
+    return "days" if any("in days since the start" in note for note in data.notes) else None
+
+
+def methods(parts: Parts, origin: Origin) -> Methods:
+    """Say what was done and found, in the past tense, for pasting into a paper."""
+    analyses = {value: part for value, part in parts.items() if isinstance(part, Analysis)}
+    every = list(analyses.values())
+    sentences = _preparation(origin)
+    sentences.append(f"Captures were analysed with the Python package crlib {version()}.")
+    sentences.append("The population was assumed to be closed, with no marks lost or misread.")
+    users: dict[str, list[str]] = {}
+    for value, analysis in analyses.items():
+        if analysis.answer:
+            users.setdefault(analysis.answer.method, []).append(value)
+    for method, values in users.items():
+        sentences.append(f"For {listing(values, len(values))}: " * (len(users) > 1) + method)
+    outcome = _outcome(every[0]) if origin.by is None else []
+    paragraphs = [" ".join(each) for each in (sentences, _comparison(every), outcome) if each]
+    cited = [full for short, full in REFERENCES.items() if short in " ".join(paragraphs)]
+    return Methods(paragraphs, cited)
+
+
+def _preparation(origin: Origin) -> list[str]:
+    sentences, options = [], origin.options
+    if where := options.get("where"):
+        tests = [f"{k}={v}" for k, v in where.items()] if isinstance(where, Mapping) else where
+        shown = tests if isinstance(tests, str) else "; ".join(tests)
+        sentences.append(f"Records were selected by {shown}.")
+    if gap := options.get("min_gap"):
+        sentences.append(f"A record within {gap} of the same animal's previous one was dropped.")
+    if options.get("drop_missing"):
+        sentences.append("Animals with a missing covariate were left out, and are not counted.")
+    if origin.by is not None:
+        sentences.append(f"Each value of {origin.by} was analysed as a population of its own.")
+    return sentences
+
+
+def _comparison(analyses: list[Analysis]) -> list[str]:
+    used: dict[str, dict[str, None]] = {}
+    for fit in (fit for analysis in analyses for fit in analysis.fits):
+        used.setdefault(_estimator(fit), {})[fit.model] = None
+    clauses = [f"{listing(list(models), 8)} by {how}" for how, models in used.items()]
+    sentences = []
+    if clauses:
+        sentences.append(
+            "For comparison, standard models (Otis et al. 1978) were fitted one at a time: "
+            f"{'; '.join(clauses)}."
+        )
+        resampled = [x.bootstrap for analysis in analyses for x in analysis.results if x.bootstrap]
+        sentences.append(
+            f"Their intervals are percentiles of {resampled[0].samples:,} bootstrap samples."
+            if resampled
+            else "Their intervals are log-transformed (Chao 1987)."
+        )
+    if any(analysis.bound for analysis in analyses):
+        sentences.append("A lower bound came from the animals caught once and twice (Chao 1987).")
+    return sentences
+
+
+def _estimator(fit: Fit) -> str:
+    if fit.time == "discrete":
+        return "conditional likelihood (Huggins 1991), with a complementary log–log link"
+    if fit.method == "conditional":
+        return "conditioning on capture, in continuous time (Hwang and Chao 2002)"
+    return "maximum likelihood in continuous time (Hwang, Chao and Yip 2002)"
+
+
+def _outcome(analysis: Analysis) -> list[str]:
+    data, answer = analysis.data, analysis.answer
+    effort = {
+        "times": f" over {length(data)} {time_unit(data) or 'units of time'}"
+        + ", taken to end at the last capture" * data.tau_assumed,
+        "occasions": f" on {counted(int(data.tau), 'occasion')}",
+        "counts": "",
+    }[data.kind]
+    recorded = (
+        f"The study recorded {counted(data.n_captures, 'capture')} of "
+        f"{counted(data.n_animals, 'animal')}{effort}."
+    )
+    if answer is None:
+        return [recorded, "These data gave no estimate of the number missed."]
+    found = (
+        f"The population was estimated at {animals(answer.population)} "
+        f"({percent(analysis.level)} interval {span(answer.interval(analysis.level))})."
+    )
+    doubts = {
+        "misfit": "no model fitted the capture frequencies",
+        "closure": "a test cast doubt on closure",
+        "assumptions": "the estimate rests mainly on assumptions",
+    }
+    raised = [text for name, text in doubts.items() if answer.checks[name]]
+    return [recorded, found] + [f"It needs caution, since {listing(raised)}."] * bool(raised)
