@@ -95,7 +95,7 @@ def test_mean_time_to_a_trap(equation):
 
 @checks(CHAIN, "7")
 def test_daily_matrix(equation):
-    equation.holds({"A": selfmarking.step_matrix(EQUAL), r"\lambda": 0.03})
+    equation.holds({r"\lambda": 0.03}, equals=selfmarking.step_matrix(EQUAL))
 
 
 @checks(CHAIN, "8")
@@ -110,7 +110,7 @@ def test_uniformisation(equation):
 
 @checks(CHAIN, "10")
 def test_limit_from_each_start(equation):
-    equation.holds(THREE_RATES | {r"P(\infty)": by_exponential(RATES, 1e4).round(12)})
+    equation.holds(THREE_RATES, equals=by_exponential(RATES, 1e4).round(12))
 
 
 @checks(ONE, "1")
@@ -163,7 +163,7 @@ def test_likelihood_of_one_visit(equation):
 @checks(ONE, "10")
 def test_mean_reciprocal(equation):
     mean = binom(9, 0.2).expect(lambda k: 1 / (k + 1))
-    equation.holds({r"\mathrm{E}\left(\frac{1}{R+1}\right)": mean, "N": 9, "r": 0.2})
+    equation.holds({"N": 9, "r": 0.2}, equals=mean)
 
 
 @checks(SEVERAL, "1")
