@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,6 +11,7 @@ import numpy as np
 from crlib.arrays import Floats
 from crlib.errors import DataError
 from crlib.readers.messages import note, option, recording, refuse, warn
+from crlib.readers.numbers import to_numbers
 from crlib.readers.table import Column
 from crlib.readers.vocabulary import MONTH, MONTHS, WEEKDAY
 
@@ -174,6 +176,13 @@ def _midnight(text: str, order: str) -> float:
         return dt.datetime.strptime("{y} {m} {d} Z".format(**part), code).timestamp()
     except (ValueError, OverflowError):
         return np.nan
+
+
+def sort_keys(column: Column, order: str | None = None) -> Floats:
+    """Give numbers that put a column of dates or numbers in order, or NaN if there are none."""
+    with suppress(DataError), recording():
+        return parse_moments(column, order).date
+    return to_numbers(column)
 
 
 def parse_moment(name: str, value: object, order: str | None) -> Moments | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 
@@ -39,7 +40,12 @@ def is_number(text: str) -> bool:
 
 def to_numbers(column: Column) -> Floats:
     """Parse a column, with NaN wherever a cell is not a finite number."""
-    values = np.array([_parse(value, column.marks) for value in column.values], dtype=float)
+    values, is_plain = None, not re.search("[^-+.0-9eE]", "".join(column.values))
+    if is_plain and column.marks.get(".") == "decimal":
+        with suppress(ValueError):  # ordinary numbers parse ten times faster all at once
+            values = column.values.astype(float)
+    if values is None:
+        values = np.array([_parse(value, column.marks) for value in column.values], dtype=float)
     return np.where(np.isfinite(values), values, np.nan)[column.codes]
 
 
@@ -65,6 +71,11 @@ def whole_numbers(column: Column, what: str) -> Floats:
 def is_whole(column: Column) -> bool:
     """Tell whether a column is free of fractions."""
     return not (np.nan_to_num(to_numbers(column)) % 1).any()
+
+
+def as_integers(column: Column) -> Column:
+    """Rewrite 14.0 as 14. pandas writes the first when a column of whole numbers has gaps."""
+    return column.rewrite(lambda text: re.sub(r"^(-?\d+)[.,]0+$", r"\1", text))
 
 
 def to_binary(column: Column) -> Floats:

@@ -74,7 +74,9 @@ class Column:
     def among(self, words: Any) -> Flags:
         """Mark the cells that hold one of these words, in any case."""
         wanted = {str(word).strip().casefold() for word in as_list(words)}
-        return self.test(lambda text: text.casefold() in wanted)
+        return np.fromiter(map(wanted.__contains__, map(str.casefold, self.values)), bool)[
+            self.codes
+        ]
 
     def blank(self) -> Flags:
         """Mark the empty cells."""
@@ -82,7 +84,7 @@ class Column:
 
     def missing(self) -> Flags:
         """Mark the cells that are empty or say NA or the like."""
-        return self.test(lambda text: text.lower() in MISSING)
+        return self.among(MISSING)
 
     def is_mostly(self, condition: Callable[[str], object]) -> bool:
         """Tell whether most of the first entries meet a condition."""
@@ -184,7 +186,7 @@ class Table:
 
     def filled(self, role: str) -> list[Column]:
         """List the columns that have this role and are not empty."""
-        return [column for column in self.with_role(role) if not column.missing().all()]
+        return [c for c in self.with_role(role) if any(v.lower() not in MISSING for v in c.values)]
 
     def pick(self, option_name: str, candidates: Sequence[Column] = ()) -> Column | None:
         """Give the column that an option names, or else the only candidate."""

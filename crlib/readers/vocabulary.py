@@ -30,7 +30,7 @@ _ROLES = {
     ),
     "elapsed": f"t|when|hours?|minutes?|elapsed{_UNIT}?|{_UNIT}(elapsed|(since|from)start)",
     "date": f"(capture|detection|sighting|survey|trap|scan)?date{_OF_CAPTURE}([dmy]{{6,8}}|x)?",
-    "occasion": "(capture|trap|trapping|sampling)?(occasion|occ)(id|no|nr|num|number)?",
+    "occasion": "(capture|trap|trapping|sampling)?(occasion|occ)(id|no|nr|num|number)?|so",
     "period": (
         "(capture|trap|trapping|sampling|survey|study)?"
         "(day|night|week|visit|survey|session|sample|period|round|check)(no|num|number)?"

@@ -90,6 +90,7 @@ def test_frequencies_repeat_rows_and_their_covariates(warned):
         ("ch\n0101\n01.1\n", ["row 3"]),
         ("ch\n1.01E+17\n", ["rounded"]),
         ("ch,freq\n01,1000000000000\n11,1\n", ["row 2, column 2", "limit"]),
+        ("ch,freq\n01,\n11,\n", ["row 2", "number of animals"]),
         ("ch,freq\n01,2.5\n11,1\n", ["row 2", "whole number"]),
         ("id,count\nA,1\nB,0\n", ["row 3", "uncaught="]),
         ("id,count\nA,1\nB,1e12\nC,1\n", ["row 3", "limit"]),

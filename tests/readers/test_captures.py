@@ -43,6 +43,7 @@ def test_doubtful_tags_are_kept_and_pointed_out(tags, warned):
         ("id,day,month\nA,30,5\nB,31,5\nA,1,6\n", {}, ["start again", '"month"']),
         ("id,time\nA,0930\nA,2130\n", {}, ["21:30", "time_column="]),
         ("id,date\nA,1.5\nA,2.5\n", {}, ["not plainly dates"]),
+        ("time,id\n1,A\n#VALUE!,B\n2,A\n", {}, ["row 3", "not a capture time"]),
         ("id,times\nA,1\nB,2\n", {}, ["count_column="]),
         ("code,time\n001,1\n010,2\n001,3\n", {}, ["id_column"]),
         ("id,occasion\nA,0\nA,1\n", {}, ["row 2", "start=0"]),

@@ -7,6 +7,7 @@ import sys
 import pandas as pd
 import pytest
 
+import crlib
 from crlib.readers import read
 from crlib.readers.roles import EXPORTS
 
@@ -73,6 +74,10 @@ TABLES = {
     "other names": pd.DataFrame({"RFID": TAGS, "Start": WHEN, "End": WHEN, "Born": "2030-05-01"}),
     "foreign names": pd.DataFrame({"ID": TAGS, "Datum": WHEN.date, "Uhrzeit": WHEN.time}),
     "parts": pd.DataFrame({"id": TAGS} | parts() | {"month": "Mar", "second": 0}),
+    "parts saved as floats": pd.DataFrame(parts(), dtype=float).assign(id=TAGS),
+    "330.0 for 03:30": pd.DataFrame(
+        {"id": TAGS, "date": WHEN.date, "time": WHEN.hour * 100 + 30.0}
+    ),
     "date and hour": pd.DataFrame({"id": TAGS, "date": WHEN.date, "hr": WHEN.hour, "min": 30}),
     "day fractions": pd.DataFrame({"id": TAGS, "date": WHEN.date, "time": [d % 1 for d in DAYS]}),
     "decimal hours": pd.DataFrame({"id": TAGS, "date": WHEN.date, "time (h)": WHEN.hour + 0.5}),
@@ -134,6 +139,7 @@ def test_columns_lined_up_with_spaces(write):
 def test_secr_need_not_name_its_covariates_or_have_a_header(write, refused, warned):
     rows = "a 1 1 D1 f\na 2 1 D2 m\na 1 2 D1 f\na NONE 3 0 NA\n"
     assert read(write("# Session ID Occasion Detector\n" + rows)).n_captures == 3
+    assert read(write("# Session ID Occasion\na 1 1 # wet\na 1 2\n")).n_captures == 2
     refused(rows, "`id_column=`")
     pooled = rows.replace("a NONE", "b 3")
     warned(pooled, "where={", id_column=2, occasion_column=3)
@@ -161,6 +167,29 @@ def test_durations(header, cells, times, cleanly):
 
 def test_durations_in_a_unit_that_tau_may_not_share_are_doubted(warned):
     warned("id,time\nA,6:00:00\nA,36:00:00\n", "read as days", tau=48)
+
+
+@pytest.mark.parametrize(
+    "times", [["329", "956", "2200"], ["13.29", "9.56", "2.15"], ["am", "pm", "am"]]
+)
+def test_numbers_that_may_be_clock_times_are_never_offered_as_elapsed_times(times, write):
+    rows = "".join(f"A,2031-03-1{day},{time}\n" for day, time in enumerate(times))
+    with pytest.raises(crlib.DataError, match="not clock times") as raised:
+        read(write("id,date,time\n" + rows))
+    assert 'time_column="' not in str(raised.value)
+
+
+def test_elapsed_times_beside_dates_are_offered(refused):
+    content = "id,date,time\nA,2031-03-14,0.5\nA,2031-03-16,2.75\n"
+    refused(content, 'time_column="time"')
+
+
+def test_a_reader_log_among_its_messages(write):
+    lines = [
+        f"TAG: 01 {when:%m/%d/%Y %H:%M:%S} {tag}" for tag, when in zip(TAGS, WHEN, strict=True)
+    ]
+    text = "\n".join(["MSG: 01 03/14/2031 00:00:01 Node Tuned", *lines])
+    assert_is_the_study(read(write(text), where="1=TAG:", id_column=5, header_row=0, **STUDY))
 
 
 def test_a_row_with_no_date_can_be_left_out(refused, write):

@@ -79,7 +79,9 @@ def test_extra_columns_change_nothing(layout, seed, tmp_path):
     path, separator = tmp_path / "study.csv", rng.choice([",", ";", "\t"])
     table.to_csv(path, index=False, sep=separator)
     plain = read(path, **options)
-    for name in rng.choice(NAMES, rng.integers(1, 31)):
+    # Clock times under "hours" do say when, and an unnamed 0/1 column could be an occasion.
+    meaningful = {"dates": ["hours", "minutes"], "histories": [""]}.get(layout, [])
+    for name in rng.choice([name for name in NAMES if name not in meaningful], rng.integers(1, 31)):
         # A 0/1 column in the midst of the occasions could be one of them.
         place = rng.integers(table.shape[1] + 1) if layout != "histories" else 0
         table.insert(

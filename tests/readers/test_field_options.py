@@ -125,6 +125,7 @@ def test_a_death_outlasts_thinning_but_not_the_end_of_the_study(write):
         ("n,m,R,M\n8,0,8,0\n6,2,6,8\n9,4,0,12\n", {}),
         ("Day,C,R,M\n1,8,0,0\n2,6,2,8\n3,9,4,12\n", {}),
         ("sample,caught,recaptures\n3,9,4\n1,8,\n2,6,2\n", {}),
+        ("Captured,Marked,Recaptured\n8,0,0\n6,8,2\n9,12,4\n", {}),
         ("Fang;Alt\n8;0\n6;2\n9;4\n", {"count_column": "Fang", "recaptures_column": "Alt"}),
     ],
 )

@@ -219,7 +219,7 @@ def _find_frequency(
             column.refuse(~agrees, "wrong-total")
         elif is_number and (is_total or (tags and role == "amount")):
             column.warn(~agrees, "one-each", what="animal")
-        elif is_number and not np.isnan(values).all():
+        elif is_number and (np.isfinite(values).any() or (role == "frequency" and not tags)):
             if could_count and not is_tabulated and (role == "amount" or agrees.mean() > 0.8):
                 refuse("maybe-frequency", column=column)
             candidates.append(column)

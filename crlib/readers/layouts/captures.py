@@ -67,6 +67,7 @@ def from_timeline(
     if len(labels) < len(animal):
         check_for_bouts(timeline)
     is_open = not options.duplicates and options.layout != "occasions"
+    is_open &= timeline.column.role in ("occasion", "occasion_column")
     length, times = timeline.length, timeline.times
     if timeline.is_occasions and length == 1 and len(labels) < len(animal) and is_open:
         note("each-row")

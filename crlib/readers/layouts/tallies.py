@@ -1,7 +1,6 @@
 """One row per occasion: a Schnabel table of catches and recaptures, or the catch of each pass."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +8,9 @@ import pandas as pd
 
 from crlib.arrays import Integers
 from crlib.data import CaptureData
-from crlib.errors import DataError
-from crlib.readers.dates import parse_moments
+from crlib.readers.dates import sort_keys
 from crlib.readers.limits import check_size
-from crlib.readers.messages import note, recording, warn
+from crlib.readers.messages import note, warn
 from crlib.readers.numbers import to_numbers, whole_numbers
 from crlib.readers.table import Table
 from crlib.readers.vocabulary import POPULATION, key
@@ -68,9 +66,6 @@ def _order(table: Table) -> Integers:
     if when and not any(column.is_distinct for column in when):
         when[0].refuse(pd.Series(when[0].codes).duplicated().to_numpy(), "same-row-occasion")
     for column in (column for column in when if column.is_distinct):
-        keys = to_numbers(column)
-        with suppress(DataError), recording():
-            keys = parse_moments(column, table.options.date_order).date
-        if np.isfinite(keys).all():
+        if np.isfinite(keys := sort_keys(column, table.options.date_order)).all():
             return np.argsort(keys, kind="stable")
     return np.arange(len(table.columns[0].rows))

@@ -10,8 +10,8 @@ from crlib.arrays import Floats
 from crlib.readers import dates
 from crlib.readers.dates import DAY, Moments, holds_clocks, holds_dates, holds_moments
 from crlib.readers.layouts.timeline import Calendar, Timeline, from_numbers, from_occasions
-from crlib.readers.messages import note, refuse, warn
-from crlib.readers.numbers import is_whole, to_numbers
+from crlib.readers.messages import note, refuse, say, warn
+from crlib.readers.numbers import as_integers, is_number, is_whole, to_numbers
 from crlib.readers.options import Options
 from crlib.readers.table import Column, Table
 from crlib.readers.vocabulary import MISSING, SESSION, UNSAVED, key, seconds_in
@@ -79,7 +79,10 @@ def _dates_and_times(table: Table, tags: Column | None) -> tuple[Table, list[Col
         table, times = _join(table, ":", "hour|hr", "minutes?|mins?", "seconds?|secs?")
     is_placed = days or table.filled("occasion")
     if not (times or date):
-        times = [c for c in table.filled("elapsed") if holds_moments(c) or not is_placed]
+        is_wanted = days or options.layout == "times"
+        times = [
+            c for c in table.filled("elapsed") if not is_placed or (is_wanted and holds_moments(c))
+        ]
     is_one_night = dates.looks_like_clock(str(options.start))
     if not (is_placed or is_one_night or table.filled("period")) and all(map(holds_clocks, times)):
         days, times = _by_look(table, tags, times)
@@ -111,9 +114,9 @@ def _occasions(table: Table, days: list[Column], times: list[Column]) -> list[Co
 def _by_look(table: Table, tags: Column | None, clocks: list[Column]) -> tuple[list[Column], ...]:
     """Find dates and clock times under any name. A date of birth is the same at each capture."""
     found = list(filter(holds_moments, table.with_role(None)))
-    found = [column for column in found if tags and column.varies_within(tags.codes)] or found
     found = [column for column in found if not re.search("end|stop", key(column.name))] or found
     days = list(filter(holds_dates, found))
+    days = [column for column in days if tags and column.varies_within(tags.codes)] or days
     if stamps := [column for column in days if column.is_mostly(re.compile(r"\d:\d").search)]:
         return [], stamps
     return days, clocks or list(filter(holds_clocks, found))
@@ -122,7 +125,10 @@ def _by_look(table: Table, tags: Column | None, clocks: list[Column]) -> tuple[l
 def _join(table: Table, joint: str, *names: str) -> tuple[Table, list[Column]]:
     """Make one column of Year, Month and Day, or of Hour, Minute and Second."""
     free = [c for c in table.free + table.with_role("other") if not c.missing().all()]
-    found = [next((c for c in free if re.fullmatch(name, key(c.name))), None) for name in names]
+    found = [
+        next((as_integers(c) for c in free if re.fullmatch(name, key(c.name))), None)
+        for name in names
+    ]
     parts, needed = list(filter(None, found)), 3 if joint == "-" else 1
     leading = re.compile(r"\d{4}" if joint == "-" else r"-?\d\d?")
     if not all(found[:needed]) or not parts[0].is_mostly(leading.fullmatch):
@@ -143,7 +149,7 @@ def _has_four_digits(column: Column) -> bool:
 
 def _rises_with(values: Floats, groups: Column, ties: bool = True) -> bool:
     """Tell whether the values run on from one group of rows to the next, or start again."""
-    rows = pd.DataFrame({"value": values, "label": to_numbers(groups)}).groupby(groups.codes)
+    rows = pd.DataFrame({"value": values, "label": dates.sort_keys(groups)}).groupby(groups.codes)
     ranges = rows.agg(label=("label", "first"), low=("value", "min"), high=("value", "max"))
     _, firsts, lasts = ranges.sort_values(["label", "low", "high"]).to_numpy().T
     return not (firsts[1:] < lasts[:-1] if ties else firsts[1:] <= lasts[:-1]).any()
@@ -151,20 +157,26 @@ def _rises_with(values: Floats, groups: Column, ties: bool = True) -> bool:
 
 def _clock_seconds(time: Column, date: Column) -> Floats | None:
     """Numbers beside dates are clock times, 329 or Excel's 0.145, if they start again each day."""
-    known, values, unit = time.take(~time.missing()), to_numbers(time), seconds_in(time.name)
-    largest, restarts = to_numbers(known).max(initial=0), not _rises_with(values, date)
+    known = as_integers(time.take(~time.missing()))
+    values, unit = to_numbers(time), seconds_in(time.name)
+    largest = to_numbers(known).max(initial=0)
+    restarts = (len(date.values) == 1 and time.role != "time_column") or not _rises_with(
+        values, date
+    )
     is_hhmm = restarts and largest >= 100 and not unit and all(map(_HHMM.fullmatch, known.values))
     if is_hhmm or _has_four_digits(known):
         return values // 100 * 3600 + values % 100 * 60
+    restarts &= len(date.values) > 1
     return values * (unit or DAY) if restarts and 3600 < largest * (unit or DAY) < DAY else None
 
 
 def _as_clock(time: Column, date: Column) -> Column:
     if (seconds := _clock_seconds(time, date)) is None:
         time.refuse(time.among(UNSAVED), "unsaved")
-        values = to_numbers(time)
-        runs_on = len(date.values) > 1 and np.isfinite(values).all() and _rises_with(values, date)
-        refuse("not-clocks", time=time, date=date, example=time if runs_on else None)
+        runs_on = time.test(is_number).all() and _rises_with(to_numbers(time), date)
+        example = None if time.test(_HHMM.fullmatch).all() else time
+        advice = " " + say("since-start", example=example) if runs_on else ""
+        refuse("not-clocks", time=time, date=date, advice=advice)
     note("clock-numbers", column=time)
     clocks = pd.to_datetime(seconds.round(), unit="s").strftime("%H:%M:%S")
     return time.filled_with(np.where(seconds == DAY, "24:00", clocks.fillna("")))

@@ -31,6 +31,7 @@ def split_text(text: str, separator: str | None) -> tuple[list[list[str]], str]:
             return rows, "\t"
         # The space in "# Session" must not make the comment mark a cell of its own.
         text = re.sub("(?m)^# ", "#\xa0", "\n".join(" ".join(line.split()) for line in lines))
+        text = re.sub(" # .*", "", text) if text.startswith("#") else text
     elif '" ' in text:
         text = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
     check_size(text.count(separator), "cells")

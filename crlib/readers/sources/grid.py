@@ -34,13 +34,13 @@ def to_table(grid: list[list[str]], separator: str | None, options: Options) -> 
         refuse("no-records")
     body = [grid[number - 1] for number in rows.tolist()]
     lengths = np.array([len(row) for row in body])
-    check_size(lengths.max(), "columns")
-    check_size(lengths.max() * len(body), "cells")
+    check_size(width := max(int(lengths.max()), len(names)), "columns")
+    check_size(width * len(body), "cells")
     place = str if separator else get_column_letter
-    columns = [
-        Column.from_cells(name, at, place(at), cells, rows)
-        for at, (name, *cells) in enumerate(zip_longest(names, *body, fillvalue=""), start=1)
-    ]
+    padded = (row if len(row) == width else row + [""] * (width - len(row)) for row in body)
+    cells = np.array(list(chain.from_iterable(padded)), dtype=object).reshape(-1, width)
+    named = enumerate(zip_longest(names, cells.T, fillvalue=""), start=1)
+    columns = [Column.from_cells(name, at, place(at), texts, rows) for at, (name, texts) in named]
     keep = find_records(settle(columns, options), is_commented)
     columns = [column.take(keep) for column in columns]
     if separator and names and not (is_commented and lengths[keep].min() > len(names) > 3):
@@ -65,7 +65,7 @@ def find_records(table: Table, is_commented: bool = False) -> Flags:
     repeats = np.all([(c.values == c.name)[c.codes] for c in columns], axis=0)
     comments = first.test(_is_comment)
     if is_commented or first.role in TIMING:
-        hashed = first.test(lambda text: text[:1] == "#")
+        hashed = first.test(re.compile(r"#(?!N/A|.*[!?]$)").match)  # but not Excel's #VALUE!
         comments |= hashed & (hashed.mean() < 0.5)
     totals = first.among(["total", "totals", "subtotal"])
     for index in np.flatnonzero(keep)[::-1][:_ROWS_AT_FOOT]:
@@ -75,7 +75,7 @@ def find_records(table: Table, is_commented: bool = False) -> Flags:
         comments[index] |= is_prose and filled.max() > 1 and not totals[index]
         if not (totals[index] or comments[index]):
             break
-    who, when = table.with_role("id"), table.with_role(*TIMING)
+    who, when = table.with_role("id"), table.with_role("time", "date", "occasion", "period")
     if who and first not in who + when:
         # "Average" may describe an animal. A row that says who and when is a capture.
         is_undated = when[0].blank() if when else np.bincount(first.codes)[first.codes] == 1
@@ -164,7 +164,7 @@ def _guess_header(top: dict[int, list[str]], spaced: bool, options: Options) -> 
         header = (candidates or list(top))[0]
     elif above := [index for index in candidates if index < records[0]]:
         header = max(above, key=lambda i: (len(filled[i]), i if typical == 1 else -i))
-    elif known[records[0]] > 1 + max([known[index] for index in records[1:]], default=0):
+    elif known[records[0]] > max([1, *(known[index] for index in records[1:])]):
         header = records[0]
     else:
         return -1, records[0]
