@@ -54,33 +54,30 @@ class Dots:
 
 
 @dataclass(frozen=True)
-class Segments:
-    """Straight lines from (x0, y0) to (x1, y1). `width` is in pixels."""
-
+class _BetweenPoints:
     x0: ArrayLike
     y0: ArrayLike
     x1: ArrayLike
     y1: ArrayLike
     _: KW_ONLY
     colour: int = GREY
+    label: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segments(_BetweenPoints):
+    """Straight lines from (x0, y0) to (x1, y1). `width` is in pixels."""
+
     width: float = 1.5
     dashed: bool = False
     opacity: float = 1.0
-    label: str = ""
 
 
-@dataclass(frozen=True)
-class Boxes:
+@dataclass(frozen=True, kw_only=True)
+class Boxes(_BetweenPoints):
     """Shaded rectangles with opposite corners (x0, y0) and (x1, y1)."""
 
-    x0: ArrayLike
-    y0: ArrayLike
-    x1: ArrayLike
-    y1: ArrayLike
-    _: KW_ONLY
-    colour: int = GREY
     opacity: float = 0.12
-    label: str = ""
 
 
 @dataclass(frozen=True)
