@@ -213,7 +213,7 @@ def test_expected_information(equation):
     equation.holds(values | {"N": 400, r"\phi": 1.5, r"\Lambda": 2})
 
 
-@checks(MTB, "8")
+@checks(MTB, "8", "8a")
 def test_the_variance_of_mtb(equation):
     for total, phi in [(0.8, 0.75), (2, 1.5)]:
         values = {"N": 400, r"\phi": phi, r"\Lambda": total, "P": -math.expm1(-total)}
