@@ -119,7 +119,20 @@ def counts(data, size, phi):
     }
 
 
-@checks(MTB, "i")
+@checks(MTB, "i", "ii")
+def test_the_chance_of_a_recapture(equation):
+    # Three of eight are marked, and the first of eight exponential waits to end is the capture.
+    rate, phi = 0.7, 2.5
+    rates = rate * np.array([phi] * 3 + [1] * 5)
+
+    def marked_one_first(wait):
+        return 3 * stats.expon.pdf(wait, 0, 1 / rates[0]) * np.exp(-rates[1:].sum() * wait)
+
+    values = {"R(u)": 5, "M(u)": 3, r"\phi": phi, r"\lambda(u)": rate, "Q(u)": rates.sum() / rate}
+    equation.holds(values | {r"\pi(u)": integrate.quad(marked_one_first, 0, 20)[0]})
+
+
+@checks(MTB, "iii")
 def test_the_coin_tosses(equation, voles):
     equation.holds(counts(voles, 45, 1.3) | {r"\ell": log_tosses(voles, 45, 1.3)})
 
@@ -155,18 +168,18 @@ def bends(data, size, phi):
     }
 
 
-@checks(MTB, "ii", "iii")
+@checks(MTB, "iv", "v")
 def test_observed_information(equation, voles):
     equation.holds(counts(voles, 45, 1.3) | bends(voles, 45, 1.3), rel=1e-4)
 
 
-@checks(MTB, "iv")
+@checks(MTB, "vi")
 def test_the_fee_for_not_knowing_phi(equation, voles):
     fit = fit_quietly(voles, "Mtb")
     equation.holds(bends(voles, fit.population, fit.phi) | {r"\mathrm{se}": fit.se}, rel=1e-4)
 
 
-@checks(MTB, "v")
+@checks(MTB, "vii")
 def test_the_log_transformed_interval(equation, voles):
     fit = fit_quietly(voles, "Mtb")
     missed = fit.population - voles.n_animals
@@ -199,7 +212,15 @@ def test_who_times_when(equation, voles):
     equation.holds(counts(voles, 45, 1.3) | RISING | values, breaks=np.sort(voles.first_times))
 
 
-@checks(MTB, "vi")
+@checks(MTB, "viii")
+def test_when_with_all_the_intensity_at_the_captures(equation, voles):
+    values = counts(voles, 45, 1.3)
+    areas = np.linspace(0.01, 0.03, voles.n_captures)
+    one_in_each = stats.poisson.pmf(1, values["Q_k"] * areas).prod()
+    equation.holds(values | {"a_k": areas, "L_2": one_in_each})
+
+
+@checks(MTB, "ix")
 def test_expected_information(equation):
     # Profiling out λ(u) takes from each moment the part that a change of rate could mimic.
     def at(x, size=400, phi=1.5):
@@ -220,6 +241,13 @@ def test_the_variance_of_mtb(equation):
         equation.holds(values | {VARIANCE: 400 * asymptotic.variance_mtb(total, phi)})
 
 
+@checks(MTB, "x")
+def test_the_bet_is_fair(equation):
+    unmarked, marked, phi = 6, 2, 2.5
+    means = {"dM": unmarked * 0.01, "dK": phi * marked * 0.01, "dZ": 0}
+    equation.holds(means | {"R": unmarked, "M": marked, r"\phi": phi})
+
+
 @checks(MTB, "6", "7")
 def test_the_martingale_equations(equation, voles):
     fit = fit_quietly(voles, "Mtb")
@@ -236,7 +264,7 @@ OCCASIONS = {
 }
 
 
-@checks(MTB, "vii")
+@checks(MTB, "xi")
 def test_the_likelihood_equation_on_occasions(equation):
     d, m, r = OCCASIONS.values()
 
@@ -253,7 +281,7 @@ def test_the_likelihood_equation_on_occasions(equation):
     equation.holds({"N": peak[0], "M": d.sum(), "p_j": peak[2:]}, rel=1e-5)
 
 
-@checks(MTB, "viii")
+@checks(MTB, "xii")
 def test_the_martingale_equation_on_occasions(equation):
     d, m, r = OCCASIONS.values()
     phi = 1.2
