@@ -128,7 +128,8 @@ def from_rows(captures: NDArray[Any], source: list[Column], table: Table) -> Cap
     """Build the data from a 0/1 matrix or a vector of counts that was read from `source`."""
     options, is_counts = table.options, captures.ndim == 1
     _check_length(None if is_counts else captures.shape[1], options)
-    tags = _find_tags(table, source)
+    has_frequency = bool(table.with_role("frequency", "frequency_column"))
+    tags = _find_tags(table.without(*source), may_guess=not (is_counts and has_frequency))
     frequency, spare = _find_frequency(table.without(tags, *source), captures, tags)
     copies, counts = np.ones(len(captures)), captures if is_counts else captures.sum(axis=1)
     signed = frequency or source[0]
@@ -180,16 +181,17 @@ def _check_length(occasions: int | None, options: Options) -> None:
         refuse("other-length", n=occasions, given=options.spell(name))
 
 
-def _find_tags(table: Table, source: list[Column]) -> Column | None:
+def _find_tags(table: Table, may_guess: bool) -> Column | None:
     """Find the tags by name, or as a first column whose entries are all different."""
     named = [c for c in tag_candidates(table) if c.role == "id_column" or c.blank().mean() <= 0.5]
     distinct = [column for column in named if column.is_distinct]
     if tags := table.pick("id_column", distinct[:1] or [c for c in named if c.role == "id"]):
         return tags
+    if not (may_guess and table.columns):
+        return None
     first = table.columns[0]
     is_label = is_whole(first) and first.is_distinct and not first.missing().any()
-    is_table = table.with_role("frequency", "frequency_column") and len(source) == 1
-    is_free = first.role is None and first.position == 1 and first not in source and not is_table
+    is_free = first.role is None and first.position == 1
     if is_free and is_label and (len(first.rows) > 3 or not first.name):
         note("first-column", column=first)
         return first

@@ -19,7 +19,7 @@ from crlib.readers.options import ROLE_OPTIONS
 from crlib.readers.table import Table
 from crlib.readers.vocabulary import TIMING
 
-_OF_RECORDS = (*TIMING, "incidental", "fate")
+_OF_RECORDS = (*TIMING, "incidental", "fate", "history")
 
 
 def name_columns(table: Table) -> Table:
