@@ -103,15 +103,15 @@ class Analysis:
         """A single fit to hold against the data: the answer's heaviest model that has one."""
         if self.answer is None:
             return next(iter(self.fits), None)
-        for model in self.answer.models.itertuples():
-            letters = "t" * (model.time != "constant") + "b" * bool(model.response)
-            names = self.answer.covariates if model.covariates else ()
+        for model in self.answer.models.to_dict("records"):
+            letters = "t" * (model["time"] != "constant") + "b" * model["response"]
+            names = self.answer.covariates if model["covariates"] else ()
             with suppress(DataError, NoEstimateError):
                 return fit_quietly(
                     _complete_cases(self.data, names),
                     "M" + (letters + "h" * bool(names) or "0"),
                     covariates=names,
-                    hidden="gamma" if model.hidden else None,
+                    hidden="gamma" if model["hidden"] else None,
                 )
         return None
 
