@@ -9,7 +9,7 @@ from crlib.inference.comparison import compare, supported_models
 from crlib.inference.fitting import fit
 from crlib.inference.result import Fit
 from crlib.models import MODELS
-from crlib.readers import read
+from crlib.readers import read, read_each
 from crlib.reporting import Report, report
 from crlib.simulation import Design, simulate
 from crlib.studies import Estimate, Estimator, Study, study
@@ -36,6 +36,7 @@ __all__ = [
     "fit",
     "linking",
     "read",
+    "read_each",
     "report",
     "selfmarking",
     "simulate",

@@ -113,7 +113,7 @@ class Findings:
             else "There is some evidence that"
             if moved > _SOME
             else "The data cannot tell whether"
-            if moved > 1 / _SOME
+            if moved > 1 / _SOME or after > 1 / 3
             else "There is little sign that"
         )
         share = "over 99%" if after > 0.99 else "under 1%" if after < 0.01 else f"{after:.0%}"
