@@ -1,5 +1,7 @@
 """The two published closure tests for occasions."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from scipy import optimize, special
@@ -89,5 +91,6 @@ def _size_under_mt(seen: int, n: Floats) -> float:
         binomials = special.xlogy(n, n / size) + special.xlog1py(size - n, -n / size)
         return float(special.betaln(size - seen + 1, seen) - binomials.sum())
 
-    bounds, options = (-12, 3 * np.log(seen + 1)), {"xatol": 1e-8}
-    return float(seen + np.exp(optimize.minimize_scalar(deviance, None, bounds, options=options).x))
+    bounds = (-12.0, 3 * math.log(seen + 1))
+    best = optimize.minimize_scalar(deviance, bounds=bounds, options={"xatol": 1e-8})
+    return seen + math.exp(best.x)
