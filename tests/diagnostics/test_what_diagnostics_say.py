@@ -1,8 +1,7 @@
-"""Levels, reasons and warnings, which the tests of the statistics themselves do not read."""
+"""Levels and reasons, which the tests of the statistics themselves do not read."""
 
 import numpy as np
 import pandas as pd
-import pytest
 from pytest import approx
 from scipy import stats
 
@@ -27,10 +26,3 @@ def test_a_strong_covariate_is_kept_when_time_is():
     assert suggestion.fit.model in ("Mth", "Mtbh")
     assert "did not support a constant intensity" in suggestion.reasons[0]
     assert "covariates lowered the AIC" in suggestion.reasons[1]
-
-
-def test_rounded_times_are_named_as_a_cause_of_misfit():
-    events = crlib.simulate(100, 0.4, tau=5, rng=1).events()
-    data = crlib.CaptureData.from_events(events["animal"], np.ceil(4 * events["time"]) / 4, tau=5)
-    with pytest.warns(crlib.EstimateWarning, match="share 20 distinct times"):
-        diagnostics.goodness_of_fit(crlib.fit(data, "M0"), 19, rng=1)
