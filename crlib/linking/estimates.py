@@ -86,6 +86,6 @@ def _together(studies: Sequence[CaptureData], model: str) -> Floats:
     sizes = Refitter(equations, equations.start())(np.repeat(np.eye(len(seen)), seen, axis=1))
     # Only a single fit can tell a distant root from a flat ridge, or allow for φ̂ = 0.
     distant = np.isfinite(sizes) & (sizes > _DOUBTFUL_MULTIPLE * seen)
-    for at in np.flatnonzero(distant | [data.n_recaptures == 0 for data in studies]):
+    for at in np.flatnonzero(distant | [data.n_recaptures == 0 for data in studies]).tolist():
         sizes[at] = _alone(studies[at], model, "conditional")
     return sizes
