@@ -44,6 +44,8 @@ sphinx:
     slowest_notebooks:
       - covariates/simulation-study
       - likelihood/simulation-study
+      - covariates/trap-happy
+      - beyond/real-clocks
     language: en
     html_context: {default_mode: auto}
     html_show_copyright: false
