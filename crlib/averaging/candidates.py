@@ -47,6 +47,7 @@ class Candidate:
     likelihood: MixtureLikelihood
     centre: Floats
     sd: Floats
+    least_allowance: float
 
     @property
     def name(self) -> str:
@@ -82,6 +83,7 @@ def candidates(data: CaptureData, z: Floats, covariates: int, belief: Belief) ->
         _either(belief.chance, possible=True),
     )
     family = MixtureLikelihood if data.has_records else TallyLikelihood
+    allowance = priors.LEAST_ALLOWANCE if timed else priors.COUNTS_ALLOWANCE
     found = []
     for choice in product(*choices):
         time, response, with_z, hidden = choice
@@ -99,7 +101,7 @@ def candidates(data: CaptureData, z: Floats, covariates: int, belief: Belief) ->
         ]
         centre = np.r_[np.zeros(len(sd) - hidden), [belief.log_cv] * hidden]
         chance = math.prod(each[key] for each, key in zip(choices, choice, strict=True))
-        found.append(Candidate(*choice, chance, likelihood, centre, sd))
+        found.append(Candidate(*choice, chance, likelihood, centre, sd, allowance))
     return found
 
 

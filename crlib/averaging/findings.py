@@ -75,7 +75,7 @@ class Findings:
 
     def _response(self) -> str:
         if self._data.kind == "counts":
-            return "Counts cannot show a response to capture, so the answer assumes none."
+            return "Counts cannot show a response to capture, so the interval is widened for one."
         if not self._data.n_recaptures:
             return "No animal was caught again, so this was read as a removal study."
         text, found = self._verdict(

@@ -104,7 +104,7 @@ class _Peak:
         # Conditioning on capture amounts to the prior 1/N. This makes it 1/N².
         logs -= np.log(likelihood.seen.sum() + missed)
         variance = likelihood.hidden.cv(parameters[:, -1:]).clip(max=1) ** 2
-        allowance = np.hypot(priors.LEAST_ALLOWANCE, priors.SHAPE_ALLOWANCE * variance)
+        allowance = np.hypot(self._candidate.least_allowance, priors.SHAPE_ALLOWANCE * variance)
         missed = np.round(missed * np.exp(allowance * ndtri(points[:, 1])))
         evidence = float(logsumexp(logs) - np.log(len(logs)))
         return Draws(self._candidate, self._peak, evidence, parameters, missed, softmax(logs))

@@ -27,6 +27,11 @@ LEAST_ALLOWANCE, SHAPE_ALLOWANCE = 0.1, 0.5
 Its standard deviation is the root of LEAST² + (SHAPE × cv²)², with cv² taken as at most 1. The
 second part is there because hidden factors of other shapes fit equally well and give other N.
 """
+COUNTS_ALLOWANCE = 0.5
+"""Takes the place of LEAST for counts, which cannot show a response to capture.
+
+The number unseen is roughly proportional to φ, so this is about the prior's spread of log φ.
+"""
 
 LEAST_STEPS, MOST_STEPS = 12, 48
 """Capture times are cut into ∛n equal steps, within these limits."""
