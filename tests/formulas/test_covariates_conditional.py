@@ -297,8 +297,4 @@ def test_sandwich_gives_crlibs_standard_error(equation, sandwich):
 
 @chapter("15")
 def test_influence_has_mean_zero(equation):
-    def uncaught(u):
-        return math.exp(-1.7 * math.expm1(u))
-
-    values = {r"\lambda(u)": math.exp, "S(u)": uncaught, "g(u)": math.cos, r"\tau": 1}
-    equation.holds(values | {r"\gamma_i": 1.7, "P_i": 1 - uncaught(1)})
+    equation.holds({"S(u)": lambda u: math.exp(-1.7 * u), "g(u)": math.cos, r"\tau": 1})
