@@ -19,14 +19,18 @@ DAY = 86_400.0
 _EXCEL_DAYS_TO_1970 = 25_569
 _CLOCK = re.compile(
     r"(?<![\d:])(?P<clock>\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?(\s*[ap]\.?m\.?)?|\d\d?\s*[ap]\.?m\.?)"
-    r"\s*(?P<zone>z|utc|gmt|(utc|gmt)?[-+]\d\d(:?\d\d)?)?$",
+    r"\s*(?P<zone>z|utc|gmt|(utc|gmt)?[-+]\d\d(:?\d\d)?)?(?-i:(?<= )[A-Z]{2,3}T)?$",
     re.IGNORECASE,
 )
+# A logger's 20240531T213000, and C's Fri May 31 21:30:00 2024.
+_PACKED = re.compile(r"((?:19|20)\d\d-?[01]\d-?[0-3]\d)[T_ ]?([0-2]\d(?:[-.]?[0-5]\d){1,2})(Z?)")
+_YEAR_LAST = re.compile(r"(\w{3} \w{3} +\d\d?) (\d\d:\d\d:\d\d) (\d{4})")
 _THREE_NUMBERS = re.compile(r"(\d{1,4})(?:[-/.:年] ?| )(\d\d?)(?:[-/.:月] ?| )(\d{1,4})[.日]?")
 _NEEDS_ORDER = re.compile(r"(?!\d{3})" + _THREE_NUMBERS.pattern)
 _DURATION = re.compile(r"([-+]?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
 _EXCEL_SERIAL = re.compile(r"[2-6]\d{4}")
+DATE_NUMBER = re.compile(rf"{_COMPACT.pattern}|{_EXCEL_SERIAL.pattern}([.,]\d*)?")
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -47,7 +51,8 @@ class Moments:
 def looks_like_moment(text: str) -> bool:
     """Tell a date or a clock time from a plain number or a word."""
     has_month = re.search(f"(?<![a-z]){MONTH}(?![a-z])", text.lower()) and re.search(r"\d", text)
-    return bool(has_month or _CLOCK.search(text) or _THREE_NUMBERS.fullmatch(text))
+    is_numeric = _THREE_NUMBERS.fullmatch(text) or _PACKED.fullmatch(text)
+    return bool(has_month or is_numeric or _CLOCK.search(text))
 
 
 def looks_like_clock(text: str) -> bool:
@@ -77,11 +82,6 @@ def as_durations(column: Column, unit: float) -> Column | None:
     return column.rewrite(number) if column.is_mostly(_DURATION.fullmatch) else None
 
 
-def is_date_number(text: str) -> bool:
-    """Tell whether a number could be a date: 20240531, or Excel's 45443."""
-    return bool(_COMPACT.fullmatch(text) or _EXCEL_SERIAL.fullmatch(re.split("[.,]", text)[0]))
-
-
 def parse_moments(column: Column, order: str | None) -> Moments:
     """Parse a column of dates, clock times or both."""
     # Even a million date-times hold few distinct dates and clock times, so split them first.
@@ -100,7 +100,11 @@ def parse_moments(column: Column, order: str | None) -> Moments:
 def _split(text: str) -> tuple[str, str, str]:
     if match := _CLOCK.search(text, max(len(text) - 32, 0)):
         return text[: match.start()].rstrip(" ,T+"), match["clock"], match["zone"] or ""
-    if (serial := re.fullmatch(r"([2-6]\d{4})[.,](\d+)", text)) is not None:
+    if packed := _PACKED.fullmatch(text):
+        return packed[1], ":".join(re.findall(r"\d\d", packed[2])), packed[3]
+    if year_last := _YEAR_LAST.fullmatch(text):
+        return f"{year_last[1]} {year_last[3]}", year_last[2], ""
+    if serial := re.fullmatch(r"([2-6]\d{4})[.,](\d+)", text):
         seconds = min(round(float("0." + serial[2]) * DAY), 86_399)
         return serial[1], str(dt.timedelta(seconds=seconds)), ""
     return text, "", ""
@@ -167,10 +171,8 @@ def _midnight(text: str, order: str) -> float:
             # Unpacking fails unless there is exactly one month, one day and one year.
             (name,), (first, last) = re.findall("[a-z]+", text), fields
             month = [bool(re.fullmatch(each, name)) for each in MONTHS].index(True) + 1
-            fields, order = (
-                [first, month, last],
-                order if order == "ymd" and len(last) < 4 else "dmy",
-            )
+            fields = [first, month, last]
+            order = order if order == "ymd" and len(last) < 4 else "dmy"
         part = dict(zip("ymd" if len(fields[0]) == 4 else order, fields, strict=True))
         code = "%y %m %d %z" if len(part["y"]) == 2 else "%Y %m %d %z"
         return dt.datetime.strptime("{y} {m} {d} Z".format(**part), code).timestamp()

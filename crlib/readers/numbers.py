@@ -59,12 +59,13 @@ def numbers(column: Column, what: str, allow: Flags | None = None) -> Floats:
     return values
 
 
-def whole_numbers(column: Column, what: str) -> Floats:
-    """Parse whole numbers from 0 up. They stay floats until their size has been checked."""
+def whole_numbers(column: Column, what: str, *, signed: bool = False) -> Floats:
+    """Parse whole numbers, as floats. If `signed`, a minus marks a death and is passed over."""
+    column = column.rewrite(lambda text: text.lstrip("-−")) if signed else column
     values = numbers(column, what)
     if "thousands" not in column.marks.values() and column.test(str.isdigit).any():
         column.refuse(column.test(_EITHER_WAY.fullmatch), "which-mark")
-    column.refuse((values < 0) | (values % 1 != 0), "not-whole-cell", what=what)
+    column.refuse((values < 0) | (values % 1 != 0), "not-a", what=f"{what} (a whole number from 0)")
     return values
 
 
@@ -81,9 +82,8 @@ def as_integers(column: Column) -> Column:
 def to_binary(column: Column) -> Floats:
     """Parse 0/1 entries, also written as x, yes/no or TRUE/FALSE, with NaN for anything else."""
     words = [re.sub(r"(?<=^[01])([.,]0*)?(e[-+]?0+)?$", "", text.lower()) for text in column.values]
-    return np.array([1 if w in YES else 0 if w in NO else np.nan for w in words], float)[
-        column.codes
-    ]
+    entries = [1 if word in YES else 0 if word in NO else np.nan for word in words]
+    return np.array(entries, dtype=float)[column.codes]
 
 
 def is_mostly_binary(columns: list[Column]) -> bool:

@@ -74,9 +74,7 @@ class Column:
     def among(self, words: Any) -> Flags:
         """Mark the cells that hold one of these words, in any case."""
         wanted = {str(word).strip().casefold() for word in as_list(words)}
-        return np.fromiter(map(wanted.__contains__, map(str.casefold, self.values)), bool)[
-            self.codes
-        ]
+        return self.test(lambda text: text.casefold() in wanted)
 
     def blank(self) -> Flags:
         """Mark the empty cells."""
@@ -192,11 +190,10 @@ class Table:
         """Give the column that an option names, or else the only candidate."""
         candidates = self.with_role(option_name) or candidates
         if any(not np.array_equal(candidates[0].texts, c.texts) for c in candidates[1:]):
-            # A column with no repeats is the likeliest to number the records, so suggest another.
-            first, second = sorted(candidates, key=lambda column: column.is_distinct)[:2]
-            example = option(option_name, first.position if first.name == second.name else first)
-            what = option_name.replace("_", " ")
-            refuse("which-column", columns=list(candidates), what=what, example=example)
+            # Tags are what repeats. Of any other choice, an example would be a guess.
+            tags = [c for c in candidates if option_name == "id_column" and not c.is_distinct]
+            given = option(option_name, tags[0] if len(tags) == 1 else None)
+            refuse("which-column", columns=list(candidates), given=given)
         return next(iter(candidates), None)
 
     def require(self, option_name: str, candidates: Sequence[Column], what: str) -> Column:
@@ -206,9 +203,8 @@ class Table:
 
     def __str__(self) -> str:
         names = listing([quote(column.name or column.position) for column in self.columns], 15)
-        return say(
-            "columns" if self.has_header else "numbered-columns", names=names, n=len(self.columns)
-        )
+        message = "columns" if self.has_header else "numbered-columns"
+        return say(message, names=names, n=len(self.columns))
 
     def find(self, name: ColumnName, option_name: str) -> Column:
         """Find the one column that an option names, by name or by number from 1."""

@@ -11,10 +11,11 @@ _TAXON = (
     "|salamander|turtle|tortoise|lizard|snake|crab|snail|beetle|bee|moth|butterfly|insect)"
 )
 _MARK = "((pit|ear|wing)?tag|pit|ring|band|mark)"
-_LABEL = "(id|no|nr|num|number|code|name)?"
+_LABEL = "(id|no|nr|num|number|code|name|serial)?"
 _NUMBER_OF = "(n|no|num|number)?(of)?"
 _UNIT = "(in)?(s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|weeks?|years?|utc|gmt|local)"
-_OF_CAPTURE = "(of(capture)?|caught|captured|seen)?"
+_OF_CAPTURE = "(of(capture)?|caught|captured|seen|observed|detected)?"
+EVENT = "(capture|detection|sighting|obs|observation|encounter|event|scan)?"
 
 # Each pattern must match the whole of a name, once `key` has removed its case and punctuation.
 _ROLES = {
@@ -24,13 +25,13 @@ _ROLES = {
         f"|(hex|dec)tag|transmitter){_LABEL}"
     ),
     "time": (
-        f"(capture|detection|sighting|event|elapsed|clock|scan)?"
-        f"(time|datetime(original)?|dateandtime|timestamp|timeofday){_OF_CAPTURE}"
+        f"({EVENT}|elapsed|clock)(time|datetime(original)?|dateandtime|timestamp|timeofday){_OF_CAPTURE}"
         f"(elapsed|sincestart)?({_UNIT}|hhmm(ss)?)?"
     ),
     "elapsed": f"t|when|hours?|minutes?|elapsed{_UNIT}?|{_UNIT}(elapsed|(since|from)start)",
-    "date": f"(capture|detection|sighting|survey|trap|scan)?date{_OF_CAPTURE}([dmy]{{6,8}}|x)?",
-    "occasion": "(capture|trap|trapping|sampling)?(occasion|occ)(id|no|nr|num|number)?|so",
+    "date": f"({EVENT}|survey|trap|sampling)date{_OF_CAPTURE}([dmy]{{6,8}}|x)?",
+    "half of day": "ampm|meridiem",
+    "occasion": "(capture|trap|trapping|sampling)?occ(asion)?(id|no|nr|num|number)?|so|secondary",
     "period": (
         "(capture|trap|trapping|sampling|survey|study)?"
         "(day|night|week|visit|survey|session|sample|period|round|check)(no|num|number)?"
@@ -54,19 +55,22 @@ _ROLES = {
         "|notes?|comments?|remarks?|observers?|handler|initials|recap(ture)?d?|new|row|index"
         "|first(capture)?|record(id|no)?|unnamed\\d+|deltatime.*|directory|filename|nimages"
     ),
-    "fate": "dead|died|deaths?|mortality|removed|killed|fate|livingstatus",
+    "fate": "dead|died|deaths?|mortality|removed|killed|fate|livingstatus|disposition|alive",
     "circumstance": (
         "site|location|grid|plot|habitat|x|y|lat|latitude|lon|long|longitude|easting|northing"
         "|weather|temp|temperature|rain|status|year|month"
     ),
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+DAY_OF_MONTH = f"{EVENT}(day|dy|dd)"
 TIMING = ("time", "date", "occasion", "elapsed", "period")
 # Columns whose values are separate studies: in time, or in time, place or kind.
-SESSION = re.compile(f"(primary)?(sess|session|season|bout|year){_LABEL}|eventid|primary(period)?")
+SESSION = re.compile(
+    f"(primary)?(sess(ion)?|season|bout|trip|year){_LABEL}|eventid|primary(period)?"
+)
 POPULATION = re.compile(
     f"{SESSION.pattern}|(mark|event|study)?(species|spp?|taxon|site|plot|grid|area|cage){_LABEL}"
-    "|(scientific|common)name|specificepithet|locationid|eventsitecodevalue"
+    "|(species)?(scientific|common)(name)?|specificepithet|locationid|eventsitecodevalue"
 )
 # These name columns, but are as often found in titles and in the data.
 _SPECIES = re.compile(f"birds|mice|{_TAXON}(e?s)?")

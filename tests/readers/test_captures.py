@@ -35,7 +35,7 @@ def test_doubtful_tags_are_kept_and_pointed_out(tags, warned):
         ("id,time\nA,1\nB,12\n", {"tau": 10}, ["row 3, column 2", "tau=10", 'outside="drop"']),
         ("id,time\nA,-1\nB,2\n", {}, ["row 2, column 2", "before the start"]),
         ("id,time\nA,1\nA,1\n", {"duplicates": "refuse"}, ["row 3", "row 2"]),
-        ("id,tag,time\n1,A,1\n2,A,2\n", {}, ["id_column="]),
+        ("animal,tag,time\n1,A,1\n2,A,2\n", {}, ["id_column="]),
         ("id,time,occasion\nA,0.5,1\nA,1.5,2\n", {}, ['layout="occasions"']),
         ("id,date,captures\nA,2024-05-01,3\nB,2024-05-02,1\n", {}, ["count_column="]),
         ("id,day,hour\nA,1,9\nB,1,20\nA,2,8\nB,2,21\n", {}, ["start again", '"day"']),

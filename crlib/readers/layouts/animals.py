@@ -19,6 +19,7 @@ from crlib.readers.table import Column, Table
 from crlib.readers.vocabulary import POPULATION, key, place_in_series
 
 Matrix = NDArray[np.int8]
+_HISTORY = re.compile("[01]+")
 _GROUP_SIZE = re.compile(r"(no|num|number)of\w+|n?((fe)?males|adults|juveniles)")
 # The names that R and Excel give to the columns of a file that has none.
 _MADE_UP = re.compile(r"(v|var|col|column|field)\d+")
@@ -51,9 +52,9 @@ def read_counts(table: Table) -> CaptureData:
         data = CaptureData.from_counts(np.bincount(tags.codes), animals=tags.values)
         return complete(data, table, tags.codes, tags, np.zeros(len(tags.codes)), None)
     named = named or table.free * (len(table.columns) == 1)
-    column = table.require("count_column", named, "the number of times each animal was caught")
+    column = table.require("count_column", named, "each animal's number of captures")
     counts = whole_numbers(column, "a number of captures")
-    note("counts", column=column)
+    note("found", what="each animal's number of captures", columns=column)
     if len(numeric) < 2 and column.role != "count_column":
         # Real counts repeat and start low. Row numbers, tags and group sizes do not.
         if column.is_distinct and (len(counts) > 5 or counts.min() > 5):
@@ -83,9 +84,7 @@ def _string_matrix(column: Column, stated: int | None) -> Matrix:
     """Parse history strings, restoring lost zeros only when told how many occasions there were."""
     column = column.rewrite(lambda text: re.sub(r"^'|\s(?=\s*\d)", "", text))
     column.refuse(column.test(re.compile(r"\d[.,]?\d*E\+\d+").fullmatch), "rounded", what="history")
-    column.refuse(
-        ~column.test(re.compile("[01]+").fullmatch), "not-a", what="a history of 0s and 1s"
-    )
+    column.refuse(~column.test(_HISTORY.fullmatch), "not-a", what="a history of 0s and 1s")
     lengths = np.array([len(value) for value in column.values])[column.codes]
     width = max(int(lengths.max()), stated or 0)
     check_size(width, "occasions")
@@ -135,9 +134,7 @@ def from_rows(captures: NDArray[Any], source: list[Column], table: Table) -> Cap
     signed = frequency or source[0]
     if frequency:
         note("frequency", what="count" if is_counts else "history", column=frequency)
-        copies = whole_numbers(
-            signed.rewrite(lambda text: text.lstrip("-−")), "a number of animals"
-        )
+        copies = whole_numbers(signed, "a number of animals", signed=True)
         frequency.warn(copies == 0, "zero-frequency")
     for amounts, unit in [(copies, "animals"), (counts * copies, "captures")]:
         check_size(amounts.sum(), unit, f"With {signed.where(amounts == amounts.max())}, the file")
@@ -156,9 +153,8 @@ def from_rows(captures: NDArray[Any], source: list[Column], table: Table) -> Cap
         animal, labels = _one_row_each(with_tags(spare, tags.take(rows))[1], captures, spare)
     merged = np.zeros_like(captures[: animal.max() + 1])
     np.maximum.at(merged, animal, captures)
-    data = (CaptureData.from_counts if is_counts else CaptureData.from_histories)(
-        merged, animals=labels
-    )
+    build = CaptureData.from_counts if is_counts else CaptureData.from_histories
+    data = build(merged, animals=labels)
     return complete(data, spare, animal, signed, np.zeros(len(rows)), to_numbers(signed) < 0)
 
 
@@ -239,10 +235,8 @@ def _find_frequency(
 
 def _one_row_each(tags: Column, captures: NDArray[Any], spare: Table) -> tuple[Integers, Any]:
     """Give each row's animal, and the animals' labels."""
-    first, policy = (
-        np.unique(tags.codes, return_index=True)[1][tags.codes],
-        spare.options.duplicates,
-    )
+    first = np.unique(tags.codes, return_index=True)[1][tags.codes]
+    policy = spare.options.duplicates
     repeated = first != np.arange(len(first))
     if policy == "keep":
         tags.warn(repeated, "kept-tags", is_warning=False)

@@ -15,9 +15,14 @@ from crlib.readers.table import Column, Table
 from crlib.readers.vocabulary import MISSING, NO, POPULATION, UNSAVED, YES, key
 
 _ROUNDED = re.compile(r"\d[.,]\d+E\+[1-9]\d")
-_NOT_A_TAG = MISSING | {"untagged", "unmarked", "unidentified", "unk", "none", "new", "escaped"}
+_NOT_A_TAG = re.compile(
+    r"(?i)(un|not?[-_ ]?)(tag(ged)?|mark(ed)?|ring(ed)?|band(ed)?|id(entified)?|read(able)?)"
+    r"|unk|none|new|escaped?|unassigned|\?+|0{4,}"
+)
+# Tags and ticks are removed too, so "removed" counts only as the first word.
 _DEAD = re.compile(
-    r"(?i)(?!not?\b).*\b(dead|died|death|killed|mort(ality)?|removed|euthani[sz]ed|sacrificed)\b.*"
+    r"(?i)(?!not?\b|alive)"
+    r"(removed|.*\b(dead|died|deceased|death|killed|mort(ality)?|euthani[sz]ed|sacrificed))\b.*"
 )
 _ALIVE = MISSING | NO | {"alive", "live", "released", "processed", "escaped", "ok"}
 
@@ -35,7 +40,7 @@ def with_tags(table: Table, tags: Column) -> tuple[Table, Column]:
     keep = ~untagged_rows(tags, table.options)
     table, tags = table.without(tags).take(keep), tags.take(keep)
     tags.refuse(tags.test(_ROUNDED.fullmatch) | tags.among(UNSAVED), "rounded", what="tag")
-    doubtful = tags.among(_NOT_A_TAG)
+    doubtful = tags.missing() | tags.test(_NOT_A_TAG.fullmatch)
     tags.warn(doubtful, "doubtful-tag", words=tags.take(doubtful).values.tolist())
     loose = pd.Series(["".join(tag.split()).casefold().lstrip("0") for tag in tags.values])
     if (alike := loose.duplicated(keep=False)).any():
@@ -80,9 +85,11 @@ def _read_fates(spare: Table) -> dict[Column, Flags]:
     found = {}
     for column in fates:
         # Under "dead", a 1 or a yes is a death. Under "fate", it could be any code.
-        is_yes = column.among(YES) & bool(_DEAD.fullmatch(column.name.rstrip("s")))
-        found[column] = column.test(_DEAD.fullmatch) | is_yes | column.among(words)
-        unknown = ~found[column] & ~column.among(_ALIVE) & (not words)
+        dead, alive = YES if _DEAD.fullmatch(column.name.rstrip("s")) else (), _ALIVE
+        if key(column.name) == "alive":
+            dead, alive = NO, _ALIVE | YES
+        found[column] = column.test(_DEAD.fullmatch) | column.among([*dead, *as_list(words)])
+        unknown = ~found[column] & ~column.among(alive) & (not words)
         column.warn(unknown, "unknown-fates", words=column.take(unknown).values)
     return found
 
@@ -100,9 +107,8 @@ def _check_for_pooling(spare: Table, animals: int) -> None:
     pooled = {}
     for column in [*spare.free, *spare.with_role("other")]:
         # A secr file with no header begins with the session.
-        if POPULATION.fullmatch(
-            key(column.name) if spare.has_header else "sess" * (column.position == 1)
-        ):
+        is_session = not spare.has_header and column.position == 1
+        if is_session or POPULATION.fullmatch(key(column.name)):
             values = column.take(~column.missing()).values
             if 1 < len(values) < animals:
                 pooled[column] = f"{column} has {listing([quote(text) for text in values], 3)}"

@@ -27,10 +27,10 @@ _OF_RECAPTURE = re.compile("recap|resight|retrap")
 def read_captures(table: Table) -> CaptureData:
     """Read a table in which each row is one capture."""
     table, tags = with_tags(table, _find_tags(table))
-    note("tags", column=tags)
+    note("found", what="the tags", columns=tags)
     timeline, spare = find_timeline(table, tags)
     if tags.is_distinct and spare.free and tags.role != "id_column":
-        note("no-repeats", column=tags)
+        note("no-repeats", len(tags.rows) > 4, column=tags)
     check_one_run(timeline, spare)
     for column in spare.with_role("count", "amount", "frequency"):
         values = to_numbers(column)
@@ -117,15 +117,13 @@ def _without_duplicates(tags: NDArray[Any], timeline: Timeline, policy: str | No
     twins = (pairs == pairs.iloc[repeated.argmax()]).all(axis=1).to_numpy()
     twin, row, *_ = column.rows[twins]
     when = "on the same occasion" if timeline.is_occasions else "at the same time"
-    found = say(
-        "repeat", when=when, where=column.where(repeated), row=row, tag=tags[twins][0], twin=twin
-    )
+    where, tag = column.where(repeated), tags[twins][0]
+    found = say("repeat", when=when, where=where, row=row, tag=tag, twin=twin)
     if policy == "refuse":
         refuse("refused-repeat", found=found)
     if policy == "keep" and not timeline.is_occasions:
         note("kept-repeat", found=found)
         return np.ones(len(repeated), dtype=bool)
-    column.warn(
-        repeated, "merged-occasion" if timeline.is_occasions else "merged-time", found=found
-    )
+    merged = "merged-occasion" if timeline.is_occasions else "merged-time"
+    column.warn(repeated, merged, found=found)
     return ~repeated

@@ -99,10 +99,8 @@ def _cells(column: Column, is_categorical: bool) -> NDArray[Any]:
         return np.where(column.missing(), nothing, column.texts)
     column = as_durations(column, DAY) or column
     is_sex = column.role == "covariate" or column.among(["f", "female"]).any()
-    missing, numeric = (
-        column.among(_UNKNOWN | {"u"} if is_sex else _UNKNOWN),
-        column.test(is_number),
-    )
+    missing = column.among(_UNKNOWN | {"u"} if is_sex else _UNKNOWN)
+    numeric = column.test(is_number)
     kinds = [len(column.take(cells).values) for cells in (numeric, ~numeric & ~missing)]
     if numeric.sum() < (~missing).sum() / 2 and kinds[0] <= kinds[1]:
         if all(map(_WITH_UNIT.fullmatch, column.take(~missing).values)):

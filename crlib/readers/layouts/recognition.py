@@ -9,7 +9,7 @@ from crlib.readers.dates import holds_moments
 from crlib.readers.messages import refuse, say, warn
 from crlib.readers.numbers import is_mostly_binary, to_binary
 from crlib.readers.table import Column, Table
-from crlib.readers.vocabulary import TIMING, key, place_in_series
+from crlib.readers.vocabulary import DAY_OF_MONTH, TIMING, key, place_in_series
 
 _BY_OCCASION = ("tallies", "passes")
 # The first layout is the one that the option implies; "captures" leaves times or occasions open.
@@ -41,7 +41,7 @@ def recognise(table: Table) -> str:
 
 def _from_columns(table: Table) -> str:
     tags, timing = tag_candidates(table), table.with_role(*TIMING)
-    timing = timing or [column for column in table.columns if key(column.name) in ("day", "dy")]
+    timing = timing or [c for c in table.columns if re.fullmatch(DAY_OF_MONTH, key(c.name))]
     series, histories = binary_series(table), history_candidates(table)
     dated = [column for column in table.free if holds_moments(column)]
     if not table.has_header:
@@ -98,6 +98,11 @@ def tag_candidates(table: Table) -> list[Column]:
     is_by_capture = table.with_role(*TIMING) and not table.with_role("count", "history")
     if is_by_capture and all(column.is_distinct for column in plain):
         plain += [column for column in likely if plain and not column.is_distinct]
+    elif is_by_capture and (bare := next((c for c in plain if key(c.name) == "id"), None)):
+        # A bare "id" may number the rows, or name places, of which there are fewer than animals.
+        plain = [column for column in plain if not (column is bare and bare.is_distinct)]
+        finer = [c for c in likely if key(c.name) != "name" and len(c.values) > len(bare.values)]
+        plain += [column for column in finer if not column.is_distinct]
     return given or plain or likely or table.with_role("id")
 
 

@@ -28,10 +28,8 @@ def thin(animal: Integers, timeline: Timeline, min_gap: object) -> Flags:
 
     def in_bursts(keep: Flags) -> int:
         """By chance, 1% of gaps are under 1% of the animal's usual gap. Look for ten times that."""
-        usual, total = (
-            effort / np.bincount(animal, keep).clip(1)[animal],
-            np.isfinite(gaps[keep]).sum(),
-        )
+        usual = effort / np.bincount(animal, keep).clip(1)[animal]
+        total = np.isfinite(gaps[keep]).sum()
         close = {q: int((keep & (gaps > 0) & (gaps < q * usual)).sum()) for q in (0.01, 0.05)}
         return next((n for q, n in close.items() if n >= 3 + 10 * q * total), 0)
 

@@ -37,19 +37,21 @@ def read_tallies(table: Table) -> CaptureData:
         first = captures - whole_numbers(marked.filled_with(cells), "a number of recaptures")
         marked.refuse((first < 0) | (captures > first.cumsum()), "many-recaptures")
         used.append(marked)
-    note("tallies", columns=used)
+    note("found", what="the numbers for each occasion", columns=used)
     tallies = pd.DataFrame({"occasion": occasions, "first_captures": first, "captures": captures})
     data = CaptureData.from_tallies(tallies)
     for column in table.free:
         if _EFFORT.match(key(column.name)) and len(column.values) > 1:
             warn("effort", column=column)
-    for column in table.with_role("returned"):
+    dead = [c for c in table.with_role("fate", "fate_column") if key(c.name) != "alive"]
+    losses = [] if table.options.layout == "passes" else table.with_role("returned") or dead[:1]
+    for column in losses:
+        lost = captures - to_numbers(column) if column.role == "returned" else to_numbers(column)
         # Those not returned are taken from the newly caught. After the last catch none matter.
-        lost = np.nan_to_num(captures - to_numbers(column)) * (occasions < occasions[-1])
+        lost = np.nan_to_num(lost) * (occasions < occasions[-1])
         once = pd.Series(data.first_times, data.animals, dtype=int)[data.records.counts == 1]
-        column.refuse(
-            (lost < 0) | (lost > np.bincount(once - 1, minlength=len(lost))), "bad-returns"
-        )
+        available = np.bincount(once - 1, minlength=len(lost))
+        column.refuse((lost < 0) | (lost > available), "bad-returns")
         gone = once.index[once.groupby(once).cumcount() < lost[once - 1]]
         column.warn(lost > 0, "deaths", animals=len(gone))
         data = replace(data, removed=gone)

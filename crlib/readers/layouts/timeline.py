@@ -47,8 +47,10 @@ class Timeline:
         early, late = self.times < self.is_occasions, self.times > (self.length or math.inf)
         if options.outside == "refuse":
             ending = "end" if options.end is not None else "tau" if options.tau else "n_occasions"
-            self.column.refuse(early, "early")
-            self.column.refuse(late, "late", given=options.spell(ending))
+            self.column.refuse(early, "not-within", side="before the start", given=option("start"))
+            self.column.refuse(
+                late, "not-within", side="after the end", given=options.spell(ending)
+            )
         self.column.warn(early | late, "outside")
         return ~(early | late)
 
@@ -64,10 +66,8 @@ def from_numbers(column: Column, options: Options, unit: float | None = None) ->
         warn("late-origin", first=times.min(), last=times.max())
     if len(times) > 3 * len(column.values) and not (times % 1).any():
         note("ties", column=column)
-    times, length = (
-        times - start,
-        options.tau and float(options.tau) if end is None else end - start,
-    )
+    times = times - start
+    length = options.tau and float(options.tau) if end is None else end - start
     if length:
         # Neither subtraction nor float32's rounding may push a capture past the very end.
         times[(times > length * (1 - 1e-12)) & (times < length * (1 + 1.2e-7))] = length
@@ -80,7 +80,7 @@ def from_occasions(column: Column, options: Options) -> Timeline:
     series = {name for name, _ in places.values()}
     if len(series) == 1 and not series & {"", "word"} and not any(map(is_number, places)):
         column = column.rewrite(lambda text: str(places[text][1]))
-    occasions = whole_numbers(column.rewrite(lambda text: text.lstrip("-−")), "an occasion number")
+    occasions = whole_numbers(column, "an occasion number", signed=True)
     first, end = _bounds(options, column, 1)
     if first % 1 or (end is not None and (end % 1 or end < first)):
         refuse("occasion-bounds")
@@ -90,7 +90,7 @@ def from_occasions(column: Column, options: Options) -> Timeline:
     length = options.stated_occasions() if end is None else end - first + 1
     if length is None:
         length = max(occasions.max(), 1)
-        note("last-occasion", last=length)
+        note("last-occasion", last=length, ending=option("n_occasions"))
     check_size(length, "occasions", f"In {column.where(occasions == occasions.max())}, the file")
     return Timeline(column, occasions, length, is_occasions=True, dead=to_numbers(column) < 0)
 
@@ -142,7 +142,7 @@ class Calendar:
         span = {"n": length, "first": _show(days[0]), "last": _show(days[-1])}
         note("each-day" if self.start else "each-date", not self.start, **span)
         if self.start and stated is None:
-            warn("last-date")
+            warn("last-occasion", last=span["last"], ending=option("end"))
         return occasions.astype(np.float64), length
 
     def _days_since_start(self) -> tuple[Floats, float | None]:

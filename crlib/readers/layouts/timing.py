@@ -14,10 +14,11 @@ from crlib.readers.messages import note, refuse, say, warn
 from crlib.readers.numbers import as_integers, is_number, is_whole, to_numbers
 from crlib.readers.options import Options
 from crlib.readers.table import Column, Table
-from crlib.readers.vocabulary import MISSING, SESSION, UNSAVED, key, seconds_in
+from crlib.readers.vocabulary import DAY_OF_MONTH, EVENT, MISSING, SESSION, UNSAVED, key, seconds_in
 
 _NO_CLOCK_TIME = re.compile(r"[-+].*|.*day.*|(2[5-9]|[3-9]\d|\d{3,}):.*:.*")
 _HHMM = re.compile("([01]?[0-9]|2[0-4])?[0-5]?[0-9]")
+_HHMMSS = re.compile("([01]?[0-9]|2[0-3])?([0-5][0-9]){0,2}")
 
 
 def find_timeline(table: Table, tags: Column | None) -> tuple[Timeline, Table]:
@@ -25,18 +26,25 @@ def find_timeline(table: Table, tags: Column | None) -> tuple[Timeline, Table]:
     options, occasion = table.options, table.pick("occasion_column")
     joined, days, times = _dates_and_times(table, tags)
     if occasion := occasion or table.pick("occasion_column", _occasions(table, days, times)):
-        note("when", columns=occasion)
+        note("found", what="the occasions", columns=occasion)
         is_counted = occasion.role != "period" or is_whole(occasion)
         options = replace(options, layout=options.layout or ("occasions" if is_counted else None))
         return _from_column(occasion, options), table.without(occasion)
     date, time = table.pick("date_column", days), table.pick("time_column", times)
-    column = date or table.require("time_column", times, "the time, date or occasion")
-    note("when", columns=[each for each in (date, time) if each])
-    spare = joined.without(date, time)
+    if time and (halves := table.filled("half of day")) and holds_moments(time):
+        # 18:00 needs no PM, and 6:00 PM no second one.
+        is_open = time.test(re.compile(r"(.*[ T])?(0?\d|1[0-2])(:\d\d)+").fullmatch)
+        time = time.filled_with(np.where(is_open, time.texts + " " + halves[0].texts, time.texts))
+    column = date or time or table.require("time_column", [], "the time, date or occasion")
+    note("found", what="the times of capture", columns=list(filter(None, [date, time])))
+    spare = joined.without(date, time, *table.with_role("half of day"))
     if not (date and time):
         return _from_column(column, options, is_date=bool(date)), spare
     moments = dates.parse_moments(date, options.date_order)
-    _add_clock(moments, date, time if holds_moments(time) else _as_clock(time, date), options)
+    if holds_moments(time):
+        _add_clock(moments, date, time, options)
+    else:
+        moments.clock[:] = _as_clock(time, date)
     for stamp in filter(holds_dates, [] if options.date_column else spare.with_role("time")):
         known = ~stamp.missing()
         other = dates.parse_moments(stamp.take(known), options.date_order or moments.order)
@@ -56,7 +64,7 @@ def _from_column(column: Column, options: Options, is_date: bool = False) -> Tim
         note("durations", is_doubtful, column=column, unit="its own unit" if unit else "days")
         return timeline
     is_dated = is_date or "date" in key(column.name) or dates.looks_like_moment(start)
-    if holds_moments(column) or (is_dated and column.is_mostly(dates.is_date_number)):
+    if holds_moments(column) or (is_dated and column.is_mostly(dates.DATE_NUMBER.fullmatch)):
         return Calendar(column, dates.parse_moments(column, options.date_order), options).timeline()
     if is_date or (_has_four_digits(column) and not str(column.role).endswith("_column")):
         column.refuse(column.rows == column.rows[0], "not-moments")
@@ -74,15 +82,12 @@ def _dates_and_times(table: Table, tags: Column | None) -> tuple[Table, list[Col
     times = time or table.filled("time")
     days = date or table.filled("date") or list(filter(holds_dates, table.filled("period")))
     if not days and not any(map(holds_dates, times)):
-        table, days = _join(table, "-", "year|yr", "month|mo|mon", "day|dy")
+        table, days = _join(table, "-", "year|yr|yyyy|yy", "month|mo|mon|mm", DAY_OF_MONTH)
     if days and not times and (options.layout == "times" or not table.filled("occasion")):
-        table, times = _join(table, ":", "hour|hr", "minutes?|mins?", "seconds?|secs?")
+        table, times = _join(table, ":", "hour|hr|hh", "minutes?|mins?|mi|mm", "seconds?|secs?|ss")
     is_placed = days or table.filled("occasion")
-    if not (times or date):
-        is_wanted = days or options.layout == "times"
-        times = [
-            c for c in table.filled("elapsed") if not is_placed or (is_wanted and holds_moments(c))
-        ]
+    if not (times or date) and (days or options.layout == "times" or not is_placed):
+        times = [c for c in table.filled("elapsed") if not is_placed or holds_moments(c)]
     is_one_night = dates.looks_like_clock(str(options.start))
     if not (is_placed or is_one_night or table.filled("period")) and all(map(holds_clocks, times)):
         days, times = _by_look(table, tags, times)
@@ -126,15 +131,17 @@ def _join(table: Table, joint: str, *names: str) -> tuple[Table, list[Column]]:
     """Make one column of Year, Month and Day, or of Hour, Minute and Second."""
     free = [c for c in table.free + table.with_role("other") if not c.missing().all()]
     found = [
-        next((as_integers(c) for c in free if re.fullmatch(name, key(c.name))), None)
+        next((as_integers(c) for c in free if re.fullmatch(f"{EVENT}({name})", key(c.name))), None)
         for name in names
     ]
     parts, needed = list(filter(None, found)), 3 if joint == "-" else 1
-    leading = re.compile(r"\d{4}" if joint == "-" else r"-?\d\d?")
+    leading = re.compile(r"\d{4}|\d\d" if joint == "-" else r"-?\d\d?")
     if not all(found[:needed]) or not parts[0].is_mostly(leading.fullmatch):
         return table, []
     # Wildbook writes -1 for an hour that is not known.
     texts = [np.where(c.among([*MISSING, "-1"]), "", c.texts) if c else "" for c in found]
+    if joint == "-":
+        texts[0] = np.array(["20" * (len(year) == 2) + year for year in texts[0]])
     rows = zip(*np.broadcast_arrays(*texts), strict=True)
     cells = [joint.join(text.zfill(2) for text in row) * all(row[:needed]) for row in rows]
     note("joined", columns=parts)
@@ -160,9 +167,10 @@ def _clock_seconds(time: Column, date: Column) -> Floats | None:
     known = as_integers(time.take(~time.missing()))
     values, unit = to_numbers(time), seconds_in(time.name)
     largest = to_numbers(known).max(initial=0)
-    restarts = (len(date.values) == 1 and time.role != "time_column") or not _rises_with(
-        values, date
-    )
+    is_one_day = len(date.values) == 1 and time.role != "time_column"
+    restarts = is_one_day or not _rises_with(values, date)
+    if restarts and largest > DAY and not unit and all(map(_HHMMSS.fullmatch, known.values)):
+        return values // 10_000 * 3600 + values // 100 % 100 * 60 + values % 100
     is_hhmm = restarts and largest >= 100 and not unit and all(map(_HHMM.fullmatch, known.values))
     if is_hhmm or _has_four_digits(known):
         return values // 100 * 3600 + values % 100 * 60
@@ -170,7 +178,7 @@ def _clock_seconds(time: Column, date: Column) -> Floats | None:
     return values * (unit or DAY) if restarts and 3600 < largest * (unit or DAY) < DAY else None
 
 
-def _as_clock(time: Column, date: Column) -> Column:
+def _as_clock(time: Column, date: Column) -> Floats:
     if (seconds := _clock_seconds(time, date)) is None:
         time.refuse(time.among(UNSAVED), "unsaved")
         runs_on = time.test(is_number).all() and _rises_with(to_numbers(time), date)
@@ -178,8 +186,8 @@ def _as_clock(time: Column, date: Column) -> Column:
         advice = " " + say("since-start", example=example) if runs_on else ""
         refuse("not-clocks", time=time, date=date, advice=advice)
     note("clock-numbers", column=time)
-    clocks = pd.to_datetime(seconds.round(), unit="s").strftime("%H:%M:%S")
-    return time.filled_with(np.where(seconds == DAY, "24:00", clocks.fillna("")))
+    time.refuse((seconds < 0) | (seconds > DAY), "bad-moment", what="clock time")
+    return seconds.round()
 
 
 def _add_clock(moments: Moments, date: Column, clock: Column, options: Options) -> None:
@@ -187,7 +195,7 @@ def _add_clock(moments: Moments, date: Column, clock: Column, options: Options) 
     times = dates.parse_moments(clock.take(known), options.date_order)
     # Excel hangs a bare clock time on a date around 1900.
     is_other_day = (times.date > -60 * 365 * DAY) & (times.date != moments.date[known])
-    clock.take(known).refuse(is_other_day | np.isnan(times.clock), "wrong-clock", date=date)
+    clock.take(known).refuse(is_other_day | np.isnan(times.clock), "two-stamps", date=date)
     moments.clock[known], moments.zone[known] = times.clock, times.zone
 
 

@@ -18,6 +18,8 @@ from crlib.readers.vocabulary import NO, TIMING, YES, is_value, key, place_in_se
 
 _ROWS_SEARCHED = 200
 _ROWS_AT_FOOT = 10
+# A tag may be written #12 or # 12, so a comment needs a space and then something else.
+_COMMENT = re.compile(r"#\s(?!\d+$)")
 _TOTAL = re.compile(r"((grand|sub|column) ?)?(totals?|sum|mean|average)( \D*)?:?", re.IGNORECASE)
 
 
@@ -63,7 +65,7 @@ def find_records(table: Table, is_commented: bool = False) -> Flags:
     filled = np.sum([~column.blank() for column in columns], axis=0)
     keep: Flags = filled > 0
     repeats = np.all([(c.values == c.name)[c.codes] for c in columns], axis=0)
-    comments = first.test(_is_comment)
+    comments = first.test(_COMMENT.match)
     if is_commented or first.role in TIMING:
         hashed = first.test(re.compile(r"#(?!N/A|.*[!?]$)").match)  # but not Excel's #VALUE!
         comments |= hashed & (hashed.mean() < 0.5)
@@ -90,11 +92,6 @@ def find_records(table: Table, is_commented: bool = False) -> Flags:
     if not keep.any():
         refuse("no-records")
     return keep
-
-
-def _is_comment(cell: str) -> bool:
-    """A tag may be written #12 or # 12, so a comment needs a space and then something else."""
-    return cell[:1] == "#" and cell[1:2].isspace() and not cell[2:].isdigit()
 
 
 def _locate_header(grid: list[list[str]], spaced: bool, options: Options) -> tuple[list[str], int]:
@@ -153,7 +150,7 @@ def _guess_header(top: dict[int, list[str]], spaced: bool, options: Options) -> 
         index
         for index in numeric
         if index not in candidates
-        and not _is_comment(top[index][0])
+        and not _COMMENT.match(top[index][0])
         and (len(values[index]) > len(filled[index]) / 2 or len(filled[index]) > typical / 2)
     ]
     # Lines such as "Year, 2024" can stand above a header, so a few apparent records may.
