@@ -66,7 +66,9 @@ def results(names, load, lengths, span):
                 "occasions": window.data.discretise(4),
             }.items():
                 for name in names:
-                    rows[form, name, length, window.start] = judge(METHODS[name], data, window.truth)
+                    rows[form, name, length, window.start] = judge(
+                        METHODS[name], data, window.truth
+                    )
     return pd.DataFrame.from_dict(rows, orient="index").astype(float)
 
 
