@@ -86,7 +86,8 @@ def _highest(
     precision = np.r_[np.zeros(plain), np.full(len(near) - plain, _PULL)]
     roots = climb(likelihood.evaluate, starts, given, precision=precision)
     with np.errstate(all="ignore"):
-        heights = np.nan_to_num(likelihood.log_likelihood(roots.parameters, *given), nan=-np.inf)
+        heights = likelihood.log_likelihood(np.nan_to_num(roots.parameters), *given)
+    heights[np.isnan(heights + roots.parameters.sum(axis=1))] = -np.inf  # A climb that broke down.
     best = int(np.argmax(heights + 1e-4 * roots.converged))
     return roots, best, float(heights[best])
 

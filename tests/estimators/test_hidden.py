@@ -237,3 +237,17 @@ def test_adding_back_the_dead_is_unbiased():
     data = CaptureData.from_events(events["animal"][alive], events["time"][alive], tau=1)
     fit = fit_quietly(data.with_removed(events["animal"][alive & dies]), "M0")
     assert abs(fit.population - 20_000) < 3 * fit.se < crlib.fit(data, "M0").population - 20_000
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_a_small_study_gives_a_finite_answer_or_a_reason(seed):
+    model, hidden = crlib.MODELS[seed % 8], HIDDEN[seed % 3]
+    options = {"covariates": {"x": np.arange(25) % 3}, "hidden": "gamma", "cv": 1.0, "rng": seed}
+    data = crlib.simulate(25, [0.8, 6.0][seed % 2], tau=1, **options)
+    try:
+        fit = fit_quietly(data.discretise(5) if seed > 8 else data, model, hidden=hidden)
+    except NoEstimateError as error:
+        assert str(error)
+        return
+    assert data.n_animals <= fit.population < 1000 * data.n_animals
+    assert np.isfinite([fit.se, fit.cv, *fit.interval()]).all()
