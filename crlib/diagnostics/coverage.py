@@ -39,8 +39,8 @@ def sample_coverage(data: CaptureData) -> SampleCoverage:
     ACE, with no cut-off), and n² − Σ n_j² on occasions (the first of Chao, Lee and Jeng's for
     Mth). The standard error is by the delta method, with each occasion's share of n held fixed.
 
-    Animals and times may differ, but animals must not respond to capture. With no recaptures Ĉ is 0,
-    and `NoEstimateError` is raised.
+    Animals and times may differ, but animals must not respond to capture. With no recaptures
+    Ĉ is 0, and `NoEstimateError` is raised.
 
     Examples
     --------
