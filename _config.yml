@@ -45,7 +45,9 @@ sphinx:
       - covariates/simulation-study
       - likelihood/simulation-study
       - covariates/trap-happy
+      - practice/capstone
       - beyond/real-clocks
+      - linking/planning
     language: en
     html_context: {default_mode: auto}
     html_show_copyright: false

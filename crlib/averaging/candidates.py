@@ -101,7 +101,9 @@ def candidates(data: CaptureData, z: Floats, covariates: int, belief: Belief) ->
         ]
         centre = np.r_[np.zeros(len(sd) - hidden), [belief.log_cv] * hidden]
         chance = math.prod(each[key] for each, key in zip(choices, choice, strict=True))
-        found.append(Candidate(*choice, chance, likelihood, centre, sd, allowance))
+        found.append(
+            Candidate(time, response, with_z, hidden, chance, likelihood, centre, sd, allowance)
+        )
     return found
 
 

@@ -149,9 +149,8 @@ def averaging() -> None:
                 lambda data=data: crlib.compare(data),
             )
             ours, single = best_times(*tasks, rounds=rounds)
-            print(
-                f"estimate, {data.n_captures:>9,} captures as {data.kind}: {ours:.2f} s; compare {single:.2f} s"
-            )
+            study = f"{data.n_captures:>9,} captures as {data.kind}"
+            print(f"estimate, {study}: {ours:.2f} s; compare {single:.2f} s")
 
 
 def report(task: str, ours: float, theirs: float, baseline: str, *, target: int = 0) -> None:
