@@ -64,7 +64,8 @@ def test_phone_menu_opens_and_leads_to_a_chapter(browser, landing):
 
 
 def test_theme_button_repaints_the_plot(browser, landing):
-    with visit(browser, landing) as opened:
+    # The landing page has a scene, which the style sheet recolours. A plot must be drawn again.
+    with visit(browser, landing.replace("index", "linking/efficiency")) as opened:
         page = opened.page
         figure = page.locator("figure.crlib-sliders").first
         settle(page)
