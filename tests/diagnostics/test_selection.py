@@ -66,3 +66,11 @@ def test_needless_effects_are_usually_left_out():
 def test_no_model_is_suggested_without_recaptures():
     with pytest.raises(crlib.NoEstimateError, match="no recaptures"):
         diagnostics.suggest_model(crlib.CaptureData.from_counts([1] * 20))
+
+
+def test_a_model_with_no_aic_is_suggested_when_it_alone_has_an_estimate():
+    # The mean time lies just above τ/2, where only the full likelihood of Mb still has a peak.
+    data = crlib.CaptureData.from_events([1, 2, 3], [4, 5, 6.3], tau=10)
+    suggestion = crlib.diagnostics.suggest_model(data)
+    assert suggestion.fit.population == crlib.compare(data).loc["Mb", "population"]
+    assert suggestion.reasons == ("Mb is the simplest model with an estimate.",)
