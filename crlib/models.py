@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from crlib.errors import DataError
 
 MODELS = ("M0", "Mt", "Mb", "Mh", "Mtb", "Mth", "Mbh", "Mtbh")
+METHODS = ("full", "conditional", "integer")
 HIDDEN = ("gamma", "lognormal", "two-class")
 """The distributions of differences between animals that nobody recorded."""
 

@@ -2,17 +2,11 @@
 
 import io
 import os
-import shlex
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 
 from crlib.cli.arguments import build_parser
 from crlib.errors import DataError
-from crlib.readers.messages import options_as_flags
-from crlib.reporting import report
-from crlib.reporting.as_text import in_brief
-from crlib.reporting.document import destination
 
 __all__ = ["main"]
 
@@ -23,8 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A console that cannot show φ or an accented tag should still show the estimates.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with options_as_flags():
-            return _run(sys.argv[1:] if arguments is None else arguments)
+        return _run(sys.argv[1:] if arguments is None else arguments)
     except DataError as error:
         return _fail(str(error), 2)
     except MemoryError:
@@ -37,22 +30,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Sequence[str]) -> int:
     flags = vars(build_parser().parse_args(arguments))
-    file, output, wants_json = flags.pop("file"), flags.pop("output", None), flags.pop("json")
-    del flags["command"]
-    flags["models"], flags["rng"] = flags.pop("model"), flags.pop("seed")
-    page = None if output is None else destination(output, file)
-    given = {name: value for name, value in flags.items() if value is not None}
-    result = report(file, progress=True, **given)
-    if page is None:
-        return _print(result.json() if wants_json else str(result))
+    # Only now, so that --help and a mistyped flag need not wait for pandas and SciPy.
+    from crlib.cli.commands import SaveError, run
 
-    typed = replace(result.origin, command=shlex.join(["crlib", *arguments]))
     try:
-        replace(result, origin=typed).save(page)
-    except OSError as error:
-        return _fail(f"The report could not be saved as {output}: {error.strerror}.", 1)
-    brief = f"{in_brief(result.parts, typed.by)}\n\nThe report is in {output}."
-    return _print(result.json() if wants_json else brief)
+        return _print(run(flags, arguments))
+    except SaveError as error:
+        return _fail(str(error), 1)
 
 
 def _print(text: str) -> int:

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from crlib.errors import DataError
-from crlib.inference.fitting import METHODS
-from crlib.models import MODELS, Model
-from crlib.readers.options import CHOICES
-from crlib.reporting.wording import version
+from crlib.models import METHODS, MODELS, Model
+from crlib.readers.choices import CHOICES
+from crlib.version import version
 
 MOST_SAMPLES = 1_000_000
 EXAMPLES = """\

@@ -89,7 +89,7 @@ def solve(
             break
         if not going.all():
             active, samples = active[going], [array[going] for array in samples]
-    score[converged] -= np.matvec(information[converged], step[converged])
+    score[converged] -= (information[converged] @ step[converged, :, None])[..., 0]
     return Roots(parameters, converged, information, score, step)
 
 

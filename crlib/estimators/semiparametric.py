@@ -68,7 +68,7 @@ class SemiparametricEquations(Equations):
         products = (marked * d_jumps[:, None, :]) @ marked.mT
         d_integral = (
             while_marked
-            - np.matvec(marked, d_jumps)[:, :, None] * d_total[:, None, 0]
+            - (marked @ d_jumps[..., None]) * d_total[:, None, 0]
             - (phi - 1)[..., None] * products
         )
         d_integral_alpha = -phi * products[:, 0]
@@ -200,7 +200,7 @@ class _CurvedGuide(Guide):
         return np.asarray(self.root + step / np.maximum(1, np.abs(step).max(axis=1))[:, None])
 
     def overshoot(self, step: Floats) -> Floats:
-        return np.asarray(np.matvec(np.tensordot(step, self._bend, axes=1), step) / 2)
+        return np.asarray(np.einsum("si,ijk,sk->sj", step, self._bend, step) / 2)
 
 
 class _Linearised(NamedTuple):

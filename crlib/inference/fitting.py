@@ -10,9 +10,8 @@ from crlib.errors import DataError, EstimateWarning
 from crlib.estimators import dispatch
 from crlib.estimators.solution import Solution
 from crlib.inference.result import Fit
-from crlib.models import HIDDEN, Model
+from crlib.models import HIDDEN, METHODS, Model
 
-METHODS = ("full", "conditional", "integer")
 # Beyond this ratio of standard error to estimate, the normal approximation means little.
 FLAT_RELATIVE_ERROR = 0.5
 OCCASIONS_AS_TIMES = (

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+from crlib.readers.choices import CHOICES
 from crlib.readers.limits import check_size
 from crlib.readers.messages import listing, option, quote, refuse
 
@@ -14,30 +15,6 @@ ColumnName = str | int
 ColumnNames = ColumnName | Sequence[ColumnName]
 Moment = str | float | dt.date | dt.time
 
-LAYOUTS = {
-    "times": "one row per capture, with times",
-    "occasions": "one row per capture, with occasions",
-    "first-times": "one row per first detection",
-    "histories": "0/1 columns",
-    "strings": "history strings",
-    "counts": "counts of captures",
-    "tallies": "one row per occasion",
-    "passes": "one row per removal pass",
-    "care3-times": "CARE-3 capture times",
-    "care3-occasions": "CARE-3 occasions",
-    "mark": "MARK input",
-}
-CHOICES = {
-    "layout": tuple(LAYOUTS),
-    "date_order": ("dmy", "mdy", "ymd"),
-    "decimal": (".", ","),
-    "duplicates": ("merge", "keep", "refuse"),
-    "conflicts": ("refuse", "first"),
-    "outside": ("refuse", "drop"),
-    "uncaught": ("refuse", "drop"),
-    "removals": ("add", "refuse", "drop"),
-    "blanks": ("refuse", "zero"),
-}
 COVARIATE_OPTIONS = ("covariates", "categorical", "first", "mean")
 _SMALLEST = {"n_occasions": 1, "n_covariates": 0, "n_groups": 1, "header_row": 0}
 

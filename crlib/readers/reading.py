@@ -8,10 +8,11 @@ import pandas as pd
 
 from crlib.data import CaptureData
 from crlib.errors import DataError, DataWarning
+from crlib.readers.choices import LAYOUTS
 from crlib.readers.layouts import animals, captures, care3, tallies
 from crlib.readers.layouts.recognition import recognise
 from crlib.readers.messages import counted, listing, quote, recording, refuse, say
-from crlib.readers.options import LAYOUTS, ColumnName, Options
+from crlib.readers.options import ColumnName, Options
 from crlib.readers.roles import assign_roles, select_rows
 from crlib.readers.sources.delimited import split_text
 from crlib.readers.sources.files import decode, load

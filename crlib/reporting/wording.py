@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from crlib.data import CaptureData
 from crlib.inference.result import Fit
 from crlib.readers.messages import counted, listing
 from crlib.reporting.analysis import Analysis, Parts
+from crlib.version import version
 
 #: Each work as it is cited, and in full.
 REFERENCES = {
@@ -28,14 +28,6 @@ REFERENCES = {
     "62, 3–135.",
 }
 _DEFAULTS = {"drop_missing": False, "level": 0.95}
-
-
-def version() -> str:
-    """Return the version of crlib."""
-    try:
-        return metadata.version("continuous-capture-recapture")
-    except metadata.PackageNotFoundError:
-        return "(not installed, so of unknown version)"
 
 
 @dataclass(frozen=True)

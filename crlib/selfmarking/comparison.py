@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import pandas as pd
-from scipy.stats import chi2
+from scipy.special import chdtrc
 
 from crlib.errors import DataError, NoEstimateError
 from crlib.selfmarking.doubts import require_recaptures
@@ -37,7 +37,7 @@ def equal_rates_test(visits: Visits, alternative: str = "three-rate") -> EqualRa
     require_recaptures(int(visits.captured.sum()), int(visits.recaptured.sum()))
     gain = Likelihood(visits, "one-rate").maximise().deviance - larger.maximise().deviance
     statistic, freedom = max(gain, 0.0), larger.n_parameters - 1
-    return EqualRatesTest(statistic, freedom, float(chi2.sf(statistic, freedom)))
+    return EqualRatesTest(statistic, freedom, float(chdtrc(freedom, statistic)))
 
 
 def compare(visits: Visits) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
+from scipy.special import chdtrc
 
 from crlib.errors import EstimateWarning, NoEstimateError
 from crlib.inference.intervals import log_interval
@@ -201,7 +201,7 @@ def fit_quietly(visits: Visits, model: str) -> VisitsFit:
 
 
 def _fit_p_value(deviance: float, degrees_of_freedom: int) -> float | None:
-    return float(chi2.sf(deviance, degrees_of_freedom)) if degrees_of_freedom else None
+    return float(chdtrc(degrees_of_freedom, deviance)) if degrees_of_freedom else None
 
 
 def _doubts(visits: Visits, population: float, se: float, unmeasured: list[str]) -> list[str]:

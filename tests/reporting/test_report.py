@@ -13,7 +13,8 @@ from pybtex.database import parse_file
 import crlib
 from crlib.averaging import estimate_quietly
 from crlib.reporting import as_html, tables
-from crlib.reporting.wording import REFERENCES, version
+from crlib.reporting.wording import REFERENCES
+from crlib.version import version
 from pages import BOOK
 
 STUDY = crlib.simulate(
