@@ -9,6 +9,7 @@ from crlib.display.figures import show
 from crlib.display.interactive import scene, sliders
 from crlib.display.output import say
 from crlib.display.shapes import Boxes, Dots, Labels, Scene, Segments, Symbol
+from crlib.display.stills import for_notebook
 from crlib.display.style import COLOURS, use_style
 from crlib.display.tables import table
 
@@ -24,6 +25,7 @@ __all__ = [
     "Segments",
     "Slider",
     "Symbol",
+    "for_notebook",
     "say",
     "scene",
     "show",

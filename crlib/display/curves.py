@@ -7,12 +7,13 @@ from typing import Literal, get_args
 
 from numpy.typing import ArrayLike
 
+from crlib.display.shapes import Outline
 from crlib.display.style import COLOURS, require_colour
 from crlib.errors import DataError
 
 Style = Literal["line", "dashed", "points", "steps", "bars"]
 
-MARKERS = ("o", "s", "^", "D", "v")  # matplotlib's names, which the site's script knows too
+MARKERS: tuple[Outline, ...] = ("o", "s", "^", "D", "v")  # the site's script knows these too
 DASHES = ((4.0, 2.5), (1.0, 1.8), (6.0, 2.0, 1.0, 2.0), (9.0, 3.0))  # in line widths
 BAR_OPACITIES = (0.7, 0.1, 0.35)
 
@@ -69,7 +70,7 @@ class Look:
     label: str
     style: Style
     colour: int
-    marker: str | None
+    marker: Outline | None
     dash: tuple[float, ...]
     opacity: float
 

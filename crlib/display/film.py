@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from html import escape
 
 from crlib.display import svg
 from crlib.display.controls import Control, Slider, each_setting, naming_setting
-from crlib.display.output import NO_MATHS
 from crlib.display.shapes import Scene, Shape
+from crlib.display.stage import Stage, card, note_line
 from crlib.errors import DataError
 
 SceneFunction = Callable[..., Scene | Sequence[Shape]]
@@ -23,7 +22,7 @@ class Film:
 
     controls: list[Control]
     played: int | None  # the position of the slider that has a play button
-    stage: svg.Stage
+    stage: Stage
     frames: list[list[str]]  # SVG elements
     notes: list[str]
     keys: dict[str, str]
@@ -36,38 +35,16 @@ class Film:
         steps = 1 if self.played is None else len(self.controls[self.played].values)
         return min(PLAYING_MS // steps, LONGEST_STEP_MS)
 
-    def figure(self, setting: int, footer: str | None = None) -> str:
+    def figure(self, setting: int, footer: str = "") -> str:
         """Write one frame as an HTML figure. At its foot is its note, or the HTML given."""
-        if footer is None:
-            footer = f'<div class="crlib-notes"><span>{escape(self.notes[setting])}</span></div>'
-        return (
-            f'<figure class="crlib-sliders crlib-scene {NO_MATHS}">'
-            f'<div class="crlib-card">{self._picture(setting)}{footer}</div>'
-            f"<figcaption>{escape(self.caption)}</figcaption></figure>"
-        )
-
-    def _picture(self, setting: int) -> str:
-        stage = self.stage
-        keys = "".join(
-            f'<li><svg class="crlib-shapes" aria-hidden="true">{key}</svg>{escape(label)}</li>'
-            for label, key in self.keys.items()
-        )
-        legend = f'<ul class="crlib-legend" aria-label="Legend">{keys}</ul>' if keys else ""
-        margins = " crlib-has-x" * bool(stage.xlabel) + " crlib-has-y" * bool(stage.ylabel)
-        xlabel = f'<div class="crlib-xlabel">{escape(stage.xlabel)}</div>' if stage.xlabel else ""
-        return (
-            f'<div class="crlib-head"><span class="crlib-ylabel">{escape(stage.ylabel)}</span>'
-            f'{legend}</div><div class="crlib-stage{margins}">'
-            f'<svg class="crlib-shapes" role="img" aria-label="{escape(self.alt)}" '
-            f'width="100%" height="{stage.height}">{svg.axes(stage)}'
-            f"<g>{''.join(self.frames[setting])}</g></svg></div>{xlabel}"
-        )
+        picture = self.stage.picture(self.frames[setting], self.keys, self.alt)
+        return card(picture, footer or note_line(self.notes[setting]), self.caption)
 
 
 def shoot(
     function: SceneFunction,
     controls: Mapping[str, Control],
-    stage: svg.Stage,
+    stage: Stage,
     *,
     caption: str,
     alt: str,

@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 from crlib.display.controls import Control
 from crlib.display.film import SceneFunction, shoot
 from crlib.display.grid import CurveFunction, evaluate
-from crlib.display.live import live_scene, live_widget
 from crlib.display.output import SCENE_STYLES, building_site, publish, require_text
 from crlib.display.plot import Limits, Plot
 from crlib.display.precomputed import precomputed_html, precomputed_scene
-from crlib.display.svg import Stage
+from crlib.display.stage import Stage
 
 
 def sliders(
@@ -81,7 +80,9 @@ def sliders(
     if building_site():
         publish(precomputed_html(plot), plain=f"Sliders: {caption}")
     else:
-        display(live_widget(plot))
+        from crlib.display.live import live_plot  # the site's build need not load ipywidgets
+
+        display(live_plot(plot))
 
 
 def scene(
@@ -139,4 +140,6 @@ def scene(
     elif building_site():
         publish(precomputed_scene(film), plain=f"Sliders: {caption}")
     else:
+        from crlib.display.live import live_scene
+
         display(live_scene(film))

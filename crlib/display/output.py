@@ -35,12 +35,16 @@ def say(text: str) -> None:
     display({"text/markdown": markdown, "text/plain": markdown}, raw=True)
 
 
+def style_sheet(name: str) -> str:
+    """Read one of the site's style sheets."""
+    return (STATIC_DIR / name).read_text(encoding="utf-8")
+
+
 def with_styles(html: str, sheets: tuple[str, ...] = FIGURE_STYLES) -> str:
     """Attach style sheets in Jupyter, which does not load the site's."""
     if building_site():
         return html
-    styles = "".join((STATIC_DIR / sheet).read_text(encoding="utf-8") for sheet in sheets)
-    return f"<style>{styles}</style>{html}"
+    return f"<style>{''.join(map(style_sheet, sheets))}</style>{html}"
 
 
 def publish(html: str, plain: str, sheets: tuple[str, ...] = FIGURE_STYLES) -> None:

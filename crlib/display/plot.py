@@ -6,9 +6,9 @@ import numpy as np
 
 from crlib.arrays import Floats
 from crlib.display.grid import Grid
+from crlib.display.stage import Range
 from crlib.errors import DataError
 
-Range = tuple[float, float]
 Limits = tuple[float | None, float | None]
 
 MARGIN = 0.05

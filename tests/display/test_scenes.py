@@ -21,7 +21,8 @@ from crlib.display import (
     pictures,
     scene,
 )
-from crlib.display.svg import PATHS, Stage, elements
+from crlib.display.stage import Stage
+from crlib.display.svg import PATHS, elements
 
 WORDS = {"caption": "Caption", "alt": "Alt"}
 CONTROLS = {"a": Slider("A", [1, 2, 3], start=2), "kind": Choice("Kind", ["o", "s"])}

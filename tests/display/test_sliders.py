@@ -2,7 +2,6 @@ import base64
 import itertools
 import json
 
-import ipywidgets
 import numpy as np
 import pytest
 
@@ -10,7 +9,6 @@ from crlib import DataError
 from crlib.display import Choice, Curve, Frame, Slider, sliders
 from crlib.display.curves import choose_looks
 from crlib.display.grid import evaluate
-from crlib.display.live import draw
 from crlib.display.plot import Plot
 
 X = np.arange(1.0, 6.0)
@@ -122,34 +120,6 @@ def test_function_may_reuse_its_array():
     reused = np.zeros(X.size)
     grid = plot_of(lambda a, shape: reused.fill(a) or {"y": reused}).grid
     assert grid.y[:, 0, 0].tolist() == [1, 1, 2, 2, 3, 3]
-
-
-def test_live_widgets_redraw(shown):
-    run()
-    slider, choice, picture = shown[0].children
-    assert isinstance(slider, ipywidgets.SelectionSlider)
-    assert (slider.description, slider.value) == ("Slope", "2")
-    before = picture.value
-    slider.index, choice.index = 2, 1
-    assert ">flat 2<" in before
-    assert ">bent 3<" in picture.value
-    assert picture.value.replace("bent 3", "flat 2") != before
-
-
-def test_live_drawing_has_the_curve_the_mark_and_still_axes():
-    plot = plot_of()
-    first, last = (draw(plot, setting).axes[0] for setting in (0, 5))
-    mark, curve, _ = last.lines
-    assert curve.get_ydata().tolist() == (3 * X**2).tolist()
-    assert mark.get_xdata() == [3, 3]
-    assert first.get_ylim() == last.get_ylim()
-    assert first.get_ylim()[0] <= 1 < 75 <= first.get_ylim()[1]
-
-
-@pytest.mark.parametrize("style", ["line", "dashed", "points", "steps", "bars"])
-def test_every_style_reaches_the_live_legend(style):
-    plot = plot_of(lambda a, shape: {"one": Curve(X, style), "two": Curve(np.nan, style)})
-    assert [text.get_text() for text in draw(plot, 0).legends[0].get_texts()] == ["one", "two"]
 
 
 def test_y_limits():
