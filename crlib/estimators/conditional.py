@@ -16,8 +16,7 @@ from crlib.estimators.solution import Solution
 from crlib.models import Model
 
 # Changes of the log rate at which to look for another root. A change of −4 multiplies N by ~50.
-_BELOW = -np.array([4.0, 3.0, 2.3, 1.7, 1.2, 0.8, 0.5, 0.25, 0.08])
-_ABOVE = np.array([0.08, 0.5, 1.2])
+_NEAR_SEARCH = np.array([-4, -3, -2.3, -1.7, -1.2, -0.8, -0.5, -0.25, -0.08, 0.08, 0.5, 1.2])
 _WIDE_SEARCH = np.arange(-5, 3.01, 0.125)
 
 
@@ -71,9 +70,8 @@ def estimate(
     roots = solve_samples(equations, start[None], sample)
     found = list(roots.parameters[roots.converged])
     if equations.has_alpha and (model.time or model.heterogeneity):
-        offsets = (_BELOW, _ABOVE) if found else (_WIDE_SEARCH,)
-        centre = found[0] if found else start
-        found += [root for each in offsets for root in _scan(equations, sample, centre, each)]
+        centre, offsets = (found[0], _NEAR_SEARCH) if found else (start, _WIDE_SEARCH)
+        found += _scan(equations, sample, centre, offsets)
 
     def population(root: Floats) -> float:
         return float(horvitz_thompson(equations.exposures(root[None], *sample), weights)[0])
@@ -120,7 +118,8 @@ def _scan(
         return equations.evaluate(*arguments)._replace(log_likelihood=None)
 
     found = []
-    for i in np.flatnonzero(score[:-1] * score[1:] < 0):
+    spans_centre = offsets[:-1] * offsets[1:] < 0  # That root is known already.
+    for i in np.flatnonzero((score[:-1] * score[1:] < 0) & ~spans_centre):
         share = score[i] / (score[i] - score[i + 1])
         between = parameters[i] + share * (parameters[i + 1] - parameters[i])
         root = newton.solve(without_likelihood, between[None], sample, iterations=20)

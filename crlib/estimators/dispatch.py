@@ -7,17 +7,9 @@ from crlib.data import CaptureData
 from crlib.data.covariates import Regressors
 from crlib.errors import DataError
 from crlib.estimators import conditional, full, full_mtb, mixture_fit, obstacles
-from crlib.estimators.refitting import CopyRefitter, Refitter
+from crlib.estimators.refitting import CopyRefitter, FullRefitter, Refitter
 from crlib.estimators.solution import Solution
 from crlib.models import Model
-
-# An estimate is a runaway when it is both far beyond the data and swamped by its own error.
-# Ten times the animals seen is the limit in Hwang, Chao and Yip's simulations. A single
-# recapture gives an error about equal to the estimate, and still passes.
-RUNAWAY_MULTIPLE = 10
-RUNAWAY_RELATIVE_ERROR = 1.5
-# With an error this many times its size, N̂ or φ̂ says nothing, wherever it lies.
-MEANINGLESS_RELATIVE_ERROR = 10
 
 
 @dataclass(frozen=True)
@@ -51,7 +43,7 @@ class Request:
             solution = full.estimate_mb(data, integer=integer)
         else:
             solution = full_mtb.estimate_mtb(data, integer=integer)
-        if solution is None or _is_runaway(solution, data.n_animals):
+        if solution is None or solution.is_runaway(data.n_animals):
             raise obstacles.explain_failure(
                 data, regressors, model, discrete=discrete, hidden=self.hidden
             )
@@ -59,12 +51,16 @@ class Request:
 
     def refitter(
         self, data: CaptureData, regressors: Regressors, solution: Solution
-    ) -> Refitter | CopyRefitter:
+    ) -> Refitter | FullRefitter | CopyRefitter:
         """Return what gives N̂ for resampled animals."""
-        if not self._solves_equations:
-            return CopyRefitter(data, regressors, self.solve)
-        equations = conditional.equations_for(data, regressors, self.model, discrete=self.discrete)
-        return Refitter(equations, solution.parameters)
+        model = self.model
+        if self._solves_equations:
+            equations = conditional.equations_for(data, regressors, model, discrete=self.discrete)
+            return Refitter(equations, solution.parameters)
+        one_by_one = CopyRefitter(data, regressors, self.solve)
+        if self.hidden or self.method == "integer" or data.kind == "occasions":
+            return one_by_one
+        return FullRefitter(data, model, solution, one_by_one)
 
     def profile(
         self, data: CaptureData, regressors: Regressors, solution: Solution
@@ -92,12 +88,3 @@ def estimate(
 ) -> Solution:
     """Solve a `Request` without hidden differences."""
     return Request(model, discrete, method).solve(data, regressors)
-
-
-def _is_runaway(solution: Solution, seen: int) -> bool:
-    relative_error = solution.se / solution.population
-    if not relative_error < MEANINGLESS_RELATIVE_ERROR:
-        return True
-    if solution.phi and not (solution.phi_se or 0) < MEANINGLESS_RELATIVE_ERROR * solution.phi:
-        return True
-    return solution.population > RUNAWAY_MULTIPLE * seen and relative_error > RUNAWAY_RELATIVE_ERROR

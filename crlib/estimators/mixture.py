@@ -7,6 +7,7 @@ hidden factor u_i is averaged out. Times, occasions and counts differ only in wh
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -61,13 +62,17 @@ class MixtureLikelihood:
         return [self.histories.z.shape[1], self.basis.shape[1], self.phi is None, self.hidden.size]
 
     @cached_property
+    def _kinds(self) -> list[slice]:
+        return [slice(*ends) for ends in pairwise(accumulate(self.sizes, initial=0))]
+
+    @cached_property
     def seen(self) -> Floats:
         """Per group: the animals seen, as a column."""
         return np.bincount(self.histories.group, self.histories.copies)[:, None].astype(np.float64)
 
     def rates(self, parameters: Floats) -> Rates:
         """Turn rows of parameters into intensities."""
-        beta, delta, alpha, hidden = np.split(parameters.T, np.cumsum(self.sizes[:3]))
+        beta, delta, alpha, hidden = (parameters.T[kind] for kind in self._kinds)
         shares = self.effort[:, None] * np.exp(self.basis @ delta)
         phi = np.exp(alpha[0]) if self.phi is None else np.full(len(parameters), self.phi)
         return Rates(np.exp(self.histories.z @ beta), shares / shares.sum(axis=0), phi, hidden.T)

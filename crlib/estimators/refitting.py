@@ -12,7 +12,9 @@ from crlib.data.covariates import Regressors
 from crlib.errors import NoEstimateError
 from crlib.estimators.conditional import solve_samples
 from crlib.estimators.equations import Equations, horvitz_thompson
-from crlib.estimators.solution import Solution
+from crlib.estimators.full_samples import Tallier, climb
+from crlib.estimators.solution import RUNAWAY_MULTIPLE, Solution, is_runaway
+from crlib.models import Model
 
 
 class Refitter:
@@ -60,3 +62,28 @@ class CopyRefitter:
             return self._estimate(drawn, regressors).population
         except NoEstimateError:
             return np.inf
+
+
+class FullRefitter:
+    """The same for the full likelihood. A climb that ends on no peak goes to `in_doubt`."""
+
+    def __init__(
+        self, data: CaptureData, model: Model, solution: Solution, in_doubt: CopyRefitter
+    ) -> None:
+        self._tally, self._in_doubt = Tallier(data, model), in_doubt
+        self._size, self._phi = solution.population, solution.phi if model.time else None
+        self._ceiling = RUNAWAY_MULTIPLE * solution.population
+        self.block_size = max(1, (40_000 if self._phi else 400_000) // data.n_animals)
+
+    def __call__(self, weights: Floats) -> Floats:
+        """Refit all the samples together."""
+        tallies, is_informative = self._tally(weights)
+        seen = tallies.animals
+        sizes, size_errors, phi_errors = climb(tallies, self._size, self._phi)
+        has_run_off = is_runaway(sizes / np.maximum(seen, 1), size_errors, phi_errors)
+        is_doubtful = np.isnan(size_errors) & (seen < sizes) & (sizes <= self._ceiling)
+        is_doubtful &= is_informative
+        sizes = np.where(sizes <= seen, seen, np.where(has_run_off, np.inf, sizes))
+        sizes[~is_informative] = np.inf
+        sizes[is_doubtful] = self._in_doubt(weights[is_doubtful])
+        return sizes

@@ -12,8 +12,8 @@ from crlib.data import CaptureData, Records
 from crlib.data.covariates import Regressors
 from crlib.errors import DataError, NoEstimateError
 from crlib.estimators.conditional import equations_for
-from crlib.estimators.dispatch import RUNAWAY_MULTIPLE
 from crlib.estimators.refitting import Refitter
+from crlib.estimators.solution import RUNAWAY_MULTIPLE
 from crlib.inference.fitting import fit_quietly
 from crlib.linking.checks import check_model, check_occasions
 from crlib.models import Model
