@@ -5,7 +5,7 @@ from pathlib import Path
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from book_site.execution import PACKAGE
+from book_site.dependencies import PACKAGE
 
 
 def add_assets(app: Sphinx, config: Config) -> None:

@@ -9,6 +9,8 @@ from typing import Any
 import nbformat
 from sphinx.application import Sphinx
 
+from book_site.dependencies import parts_reached
+
 Cell = dict[str, Any]
 CLOSING = re.compile(r"(?m)^## Checked against the paper")
 
@@ -54,11 +56,15 @@ def dressed(text: str) -> str:
             cell["metadata"]["tags"] = ["audit", "hide-input"]
         elif "hide-cell" in tags(cell):
             label(cell, "the comparison with the paper")
+    if code := [cell for cell in cells if cell["cell_type"] == "code"]:
+        # The cache's key takes in each code cell's metadata, and so now crlib too.
+        source = "\n".join("".join(cell["source"]) for cell in code)
+        code[0]["metadata"]["crlib"] = parts_reached(source)
     return json.dumps(notebook | {"cells": cells})
 
 
 def as_built(path: Path) -> nbformat.NotebookNode:
-    """Read a notebook with the tags that the site gives it, which are part of the cache's key."""
+    """Read a notebook with the site's metadata, which is part of the cache's key."""
     return nbformat.reads(dressed(path.read_text("utf-8")), as_version=4)
 
 

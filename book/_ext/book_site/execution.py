@@ -6,39 +6,39 @@ import shutil
 from importlib.metadata import distributions
 from pathlib import Path
 
+from joblib import cpu_count
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-import crlib
+from book_site.dependencies import digest, files_in
 
-PACKAGE = Path(crlib.__file__).parent
+CORES = cpu_count()
 KERNEL_ENVIRONMENT = {
     "CRLIB_STRICT": "1",
     "CRLIB_STATIC_SITE": "1",
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "MKL_NUM_THREADS": "1",
+    # Notebooks run side by side, so a study leaves cores for the others.
+    "LOKY_MAX_CPU_COUNT": str(max(CORES // 2, 1)),
+    # Stop glibc from returning NumPy's temporary arrays to the system, only to ask for them again.
+    "MALLOC_TRIM_THRESHOLD_": str(2**28),
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
 }
 
 
-def fingerprint(*folders: Path) -> str:
-    """Summarise the installed versions and every file, pages aside, that a cell might use."""
+def fingerprint(book: Path) -> str:
+    """Summarise the installed versions and the data files. `cells` adds crlib, page by page."""
     versions = sorted({f"{found.name}=={found.version}" for found in distributions()})
-    digest = hashlib.sha256(" ".join(versions).encode())
-    for folder in folders:
-        for path in sorted(folder.rglob("*")):
-            parts = path.relative_to(folder).parts
-            hidden = any(part[0] in "._" for part in parts[:-1]) or path.name[0] == "."
-            if path.is_file() and not hidden and path.suffix not in (".ipynb", ".md", ".bib"):
-                digest.update("/".join(parts).encode() + path.read_bytes())
-    return digest.hexdigest()[:16]
+    data = [path for path in files_in(book) if path.suffix not in (".ipynb", ".md", ".bib")]
+    return hashlib.sha256(" ".join([*versions, digest(data, book)]).encode()).hexdigest()[:16]
 
 
 def prepare(app: Sphinx, config: Config) -> None:
     """Point the notebook cache, which itself sees only code cells, at a folder for these inputs."""
     os.environ.update(KERNEL_ENVIRONMENT)
     caches = Path(app.outdir).parent / ".jupyter_cache"
-    current = caches / fingerprint(PACKAGE, Path(app.srcdir) / "book")
+    current = caches / fingerprint(Path(app.srcdir) / "book")
     for stale in set(caches.glob("*/")) - {current}:
         shutil.rmtree(stale)
     # Sphinx reads every page again when this setting changes.

@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 import nbformat
-from joblib import cpu_count
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn, JupyterCacheAbstract
 from jupyter_cache.executors.utils import single_nb_execution
@@ -16,6 +15,8 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
 from book_site.cells import as_built
+from book_site.execution import CORES
+from warm_kernels import WarmKernelManager
 
 MOST_KERNELS = 4
 logger = logging.getLogger(__name__)
@@ -29,6 +30,13 @@ def is_stale(path: Path, cache: JupyterCacheAbstract) -> bool:
     return False
 
 
+def forget(path: Path, cache: JupyterCacheAbstract) -> None:
+    """Drop a notebook's earlier runs, which would otherwise pile up."""
+    for record in cache.list_cache_records():
+        if record.uri == str(path):
+            cache.remove_cache(record.pk)
+
+
 def longest_first(paths: list[Path], slowest: list[str]) -> list[Path]:
     """Put the notebooks known to be slow first, so that none is left to run alone at the end."""
 
@@ -40,7 +48,13 @@ def longest_first(paths: list[Path], slowest: list[str]) -> list[Path]:
 
 
 def execute(path: Path, timeout: int) -> tuple[nbformat.NotebookNode, float]:
-    result = single_nb_execution(as_built(path), str(path.parent), timeout, allow_errors=False)
+    result = single_nb_execution(
+        as_built(path),
+        str(path.parent),
+        timeout,
+        allow_errors=False,
+        kernel_manager_class=WarmKernelManager,
+    )
     if result.err is not None:
         raise result.err
     return result.nb, result.time
@@ -58,8 +72,9 @@ def prefetch(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
         and not any(path.match(pattern) for pattern in config.nb_execution_excludepatterns)
         and is_stale(path, cache)
     ]
-    # Each thread only waits for its kernel. The cache's database is written from this one alone.
-    pool = ThreadPoolExecutor(min(cpu_count(), MOST_KERNELS))
+    # Each thread only waits for its kernel, and a spare one fills the pauses between notebooks.
+    # The cache's database is written from this thread alone.
+    pool = ThreadPoolExecutor(min(CORES + 1, MOST_KERNELS))
     try:
         runs = {
             pool.submit(execute, path, config.nb_execution_timeout): path
@@ -72,6 +87,7 @@ def prefetch(app: Sphinx, env: BuildEnvironment, docnames: list[str]) -> None:
                 continue
             notebook, seconds = run.result()
             bundle = CacheBundleIn(notebook, str(runs[run]), data={"execution_seconds": seconds})
+            forget(runs[run], cache)
             cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
             logger.info(f"{name}: ran in {seconds:.0f} s")
     finally:
