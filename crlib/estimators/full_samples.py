@@ -101,7 +101,7 @@ class Tallier:
         if not self._model.behaviour:
             captures = (weights @ self._counts)[:, None]
             return Tallies(animals, np.zeros_like(captures), captures), animals > 1
-        counted = (self._by_moment @ weights.T).T.reshape(len(weights), 3, -1)
+        counted = np.asarray(self._by_moment @ weights.T).T.reshape(len(weights), 3, -1)
         new, tied, before = np.ascontiguousarray(counted.swapaxes(0, 1))
         is_spread = new.max(axis=1) < animals
         if not self._model.time:
