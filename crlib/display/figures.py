@@ -1,19 +1,27 @@
 """Show a matplotlib figure with a caption and alt text."""
 
+from __future__ import annotations
+
 import base64
 import io
 from dataclasses import dataclass
 from html import escape
+from typing import TYPE_CHECKING
 
-import matplotlib.pyplot as plt
-from matplotlib.figure import Figure
+import matplotlib
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from crlib.display.narrow import can_narrow, make_narrow
 from crlib.display.output import NO_MATHS, building_site, publish, require_text
 
-CSS_PIXELS_PER_INCH = 100
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 PIXEL_DENSITY = 2
+DPI = 100 * PIXEL_DENSITY  # an inch of figure takes 100 CSS pixels
+MARGIN_INCHES = 0.06
 PHONE_SCREEN = "(max-width: 540px)"
 
 
@@ -26,19 +34,9 @@ class Picture:
     height: int
 
     @classmethod
-    def of(cls, figure: Figure, *, crop: bool = True) -> "Picture":
+    def of(cls, figure: Figure, *, crop: bool = True) -> Picture:
         """Draw a figure. A palette of 256 colours makes the file about a third of the size."""
-        drawn, packed = io.BytesIO(), io.BytesIO()
-        figure.savefig(
-            drawn,
-            format="png",
-            dpi=CSS_PIXELS_PER_INCH * PIXEL_DENSITY,
-            facecolor="white",
-            bbox_inches="tight" if crop else None,
-            pad_inches=0.06,
-            pil_kwargs={"compress_level": 0},
-        )
-        image = Image.open(drawn).convert("RGB")
+        image, packed = _pixels(figure, crop), io.BytesIO()
         _with_palette(image).save(packed, format="png")
         address = "data:image/png;base64," + base64.b64encode(packed.getvalue()).decode()
         return cls(address, image.width // PIXEL_DENSITY, image.height // PIXEL_DENSITY)
@@ -52,6 +50,23 @@ class Picture:
         """Write the ``img`` element. The class ``dark-light`` turns off the theme's own filter."""
         classes = "dark-light" if keep_colours else "dark-light crlib-adapts"
         return f'<img class="{classes}" alt="{escape(alt)}" {self.size} src="{self.address}">'
+
+
+def _pixels(figure: Figure, crop: bool) -> Image.Image:
+    """Draw a figure once. Left to lay out and crop it, `savefig` would draw it twice."""
+    canvas, dpi, engine = FigureCanvasAgg(figure), figure.dpi, figure.get_layout_engine()
+    figure.set_dpi(DPI)
+    if engine is not None:
+        engine.execute(figure)
+    box = figure.get_tightbbox().padded(MARGIN_INCHES) if crop else None
+    with matplotlib.rc_context(
+        {"figure.constrained_layout.use": False, "figure.autolayout": False}
+    ):
+        figure.set_layout_engine(None)
+        figure.savefig(io.BytesIO(), format="raw", dpi=DPI, facecolor="white", bbox_inches=box)
+        figure.set_layout_engine(engine)
+    figure.set_dpi(dpi)
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
 def _with_palette(image: Image.Image) -> Image.Image:
@@ -79,6 +94,8 @@ def show(figure: Figure, *, caption: str, alt: str, reflow: bool = True) -> None
         On the site, give phones a second drawing that is narrower and has its panels stacked.
         With ``False`` they get the first drawing, shrunk.
     """
+    import matplotlib.pyplot as plt  # slow to load, and needless in a notebook with no figure
+
     plt.close(figure)
     require_text(caption=caption, alt=alt)
     image = Picture.of(figure).tag(alt, keep_colours=_has_colour_scale(figure))

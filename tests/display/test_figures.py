@@ -1,5 +1,7 @@
 import base64
 import io
+import subprocess
+import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -39,6 +41,28 @@ def test_figure_is_captioned_small_closed_and_in_the_books_colours(html):
     drawn = pixels(image["src"])
     assert drawn[0, 0].tolist() == [255, 255, 255]
     assert np.abs(drawn - 255 * np.array(to_rgb(COLOURS[0]))).max(axis=2).min() < 4
+
+
+@pytest.mark.parametrize("layout", ["constrained", "none"])
+def test_picture_is_matplotlibs_own_with_all_that_overhangs(html, layout):
+    def overhanging():
+        figure, axes = plt.subplots(figsize=(3, 2), layout=layout)
+        axes.set(xlabel="Time")
+        figure.text(0.5, -0.3, "Below the edge")
+        return figure
+
+    saved, figure = io.BytesIO(), overhanging()
+    figure.savefig(saved, dpi=200, bbox_inches="tight", pad_inches=0.06)
+    plt.close(figure)
+    show(overhanging(), **WORDS)
+    expected = np.array(Image.open(saved).convert("RGB"), dtype=int)
+    assert np.abs(pixels(html().img["src"]) - expected).max() < 32  # the palette's coarsest step
+
+
+def test_import_loads_neither_widgets_nor_pyplot():
+    slow = "{'ipywidgets', 'matplotlib.figure', 'matplotlib.pyplot'}"
+    code = f"import sys, crlib.display.pictures; print({slow} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
 @pytest.mark.parametrize("blank", ["caption", "alt"])

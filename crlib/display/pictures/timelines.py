@@ -1,8 +1,10 @@
 """Who against when: a row for each animal, and a dot for each capture."""
 
-import matplotlib.pyplot as plt
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from crlib.arrays import Flags, Floats
@@ -13,6 +15,9 @@ from crlib.display.pictures.layout import require_few, rows_by_first_capture
 from crlib.display.shapes import Boxes, Dots, Labels, Scene, Segments, Shape, Symbol
 from crlib.display.style import BLUE, COLOURS, VERMILION
 from crlib.errors import DataError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 FIRST, AGAIN = Symbol("First capture", BLUE), Symbol("Recapture", VERMILION, "D", size=4.5)
 MOST_NAMED = 25
@@ -99,6 +104,8 @@ def plot_captures(data: CaptureData, axes: Axes | None = None) -> Axes:
     Counts have no times, so each animal's captures are set side by side. Tallies do not say who
     was recaptured, so only their first captures are drawn.
     """
+    import matplotlib.pyplot as plt  # slow to load, and no scene needs it
+
     animals = data.n_animals
     axes = axes or plt.subplots(figsize=(7, np.clip(1.4 + 0.2 * animals, 2.4, 5)))[1]
     if data.kind == "counts":
