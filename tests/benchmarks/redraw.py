@@ -17,13 +17,14 @@ import nbformat
 import numpy as np
 from matplotlib.figure import Figure
 
+from book._tools.chromium import find_chromium, launch
 from crlib.display import Curve, Frame, Slider
 from crlib.display.figures import Picture
 from crlib.display.grid import evaluate
 from crlib.display.live import panel
 from crlib.display.plot import Plot
 from crlib.display.precomputed import precomputed_html
-from tests.site.browsing import find_chromium, launch, visit, write_page
+from tests.site.browsing import visit, write_page
 from tests.site.lab import holding, run_notebook, serve_lab
 
 SITE_TARGET_MS, LAB_TARGET_MS = 16, 100

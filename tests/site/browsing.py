@@ -1,40 +1,19 @@
-"""Start Chromium, open pages in it, and work their sliders."""
+"""Open pages in Chromium, and work their sliders."""
 
-import shutil
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page
 
 from crlib.display.output import STATIC_DIR
 
 DESKTOP = {"width": 1280, "height": 900}
 PHONE = {"width": 400, "height": 800}
 PATIENCE_MS = 90_000
-NO_NETWORK = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-quic",
-    "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]
 NOT_OUR_ERRORS = (
     # From a file, the theme may not preload its icon fonts. Its style sheet loads them anyway.
     "/vendor/fontawesome/",
 )
-
-
-def find_chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    return next(filter(None, map(shutil.which, names)), None)
-
-
-@contextmanager
-def launch(executable):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable, args=NO_NETWORK)
-        yield browser
-        browser.close()
 
 
 @dataclass

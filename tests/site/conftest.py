@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from chromium import find_chromium, launch
 from pages import ROOT, toc_pages
-from tests.site.browsing import find_chromium, launch
 
 
 def unavailable(reason):
