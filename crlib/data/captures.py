@@ -152,7 +152,8 @@ class CaptureData:
             raise DataError("The tallies have two rows for one group and occasion. Add them up.")
         group: Integers = np.zeros(len(tallies), dtype=np.int64)
         if len(traits.columns):
-            group = traits.groupby(list(traits), dropna=False).ngroup().to_numpy().astype(np.int64)
+            groups = traits.groupby(list(traits), dropna=False, observed=True)
+            group = groups.ngroup().to_numpy().astype(np.int64)
         records, animal_group = Records.of_tallies(group, occasion, first, captures)
         covariates = traits.iloc[np.unique(group, return_index=True)[1][animal_group]]
         data = cls._assemble("occasions", records, occasion.max(), None, covariates)
