@@ -45,14 +45,14 @@ def cell_probabilities(rates: Rates, times: ArrayLike) -> Floats:
 
 def _cells(rates: Floats, times: Floats) -> Floats:
     # Stepping on from each visit keeps late, tiny chances accurate; differencing totals does not.
-    capture, marking, recapture = rates
+    capture, marking, recapture = rates.T[..., None]
     edges = np.concatenate([[0], times])
     gaps = edges[1:] - edges[:-1]
     free, marked, _, _ = first_row(capture, marking, recapture, edges)
     _, _, to_captured, to_recaptured = first_row(capture, marking, recapture, gaps)
-    captured = free[:-1] * to_captured
-    recaptured = free[:-1] * to_recaptured - marked[:-1] * np.expm1(-recapture * gaps)
-    return np.concatenate([[free[-1] + marked[-1]], captured, recaptured])
+    captured = free[..., :-1] * to_captured
+    recaptured = free[..., :-1] * to_recaptured - marked[..., :-1] * np.expm1(-recapture * gaps)
+    return np.concatenate([(free + marked)[..., -1:], captured, recaptured], axis=-1)
 
 
 def deviance_residuals(observed: Floats, expected: Floats) -> Floats:
@@ -74,7 +74,7 @@ class Likelihood:
     """The likelihood of one model for one series of visits.
 
     The parameters are the logarithms of the model's distinct rates, per length of the study, so
-    that nothing depends on the unit of time.
+    that nothing depends on the unit of time. Several points can be given at once, one to a row.
     """
 
     def __init__(self, visits: Visits, model: str) -> None:
@@ -96,7 +96,8 @@ class Likelihood:
 
     def rates(self, parameters: Floats) -> Floats:
         """Return (λ1, λ2, λ3) per length of the study."""
-        return np.exp(parameters.clip(-_LOG_RATE_LIMIT, _LOG_RATE_LIMIT))[self.parameter_of_rate]
+        distinct = np.exp(parameters.clip(-_LOG_RATE_LIMIT, _LOG_RATE_LIMIT))
+        return distinct[..., self.parameter_of_rate]
 
     def cells(self, parameters: Floats) -> Floats:
         """Return the `cell_probabilities`, kept above zero."""
@@ -106,21 +107,23 @@ class Likelihood:
         """Return deviance residuals for a given N, or else conditional on the number trapped."""
         cells = self.cells(parameters)
         if population is None:
-            return deviance_residuals(self.observed, self._seen * cells[1:] / cells[1:].sum())
+            shares = cells[..., 1:] / cells[..., 1:].sum(axis=-1, keepdims=True)
+            return deviance_residuals(self.observed, self._seen * shares)
         observed = np.concatenate([[population - self._seen], self.observed])
         return deviance_residuals(observed, population * cells)
 
     def climb(self, start: Floats, population: float | None = None) -> Maximum:
         """Climb from `start` to a maximum, with N held at `population` if that is given."""
 
+        nudges = _STEP * np.eye(self.n_parameters + 1, self.n_parameters, k=-1)
+
         def residuals(move: Floats) -> Floats:
             return self.residuals(start + move, population)
 
         # The solver's own differences scale with the argument, and fail when that is nearly 0.
         def slopes(move: Floats) -> Floats:
-            here = residuals(move)
-            nudges = _STEP * np.eye(self.n_parameters)
-            return np.array([residuals(move + nudge) - here for nudge in nudges]).T / _STEP
+            around = residuals(move + nudges)
+            return np.asarray((around[1:] - around[0]).T / _STEP)
 
         # A first stride of at most 1 keeps the solver off the level ground at extreme rates.
         move, _, details, _, _ = leastsq(
