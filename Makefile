@@ -24,8 +24,11 @@ export PYTHONPYCACHEPREFIX := $(CURDIR)/.venv/pycache
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 export MKL_NUM_THREADS := 1
+# Stop glibc from returning NumPy's temporary arrays to the system, only to ask for them again.
+$(SITE) test quick: export MALLOC_TRIM_THRESHOLD_ := 268435456
+$(SITE) test quick: export MALLOC_MMAP_THRESHOLD_ := 33554432
 
-.PHONY: help book test test-install test-pins pins lab course lint tidy benchmark clean
+.PHONY: help book test quick test-install test-pins pins lab course pdf lint tidy benchmark clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s%s\n", $$1, $$2}' Makefile
@@ -35,6 +38,10 @@ book: $(SITE) ## Build the website, with warnings as errors
 
 test: $(SITE) ## Run the tests, every notebook, and the site in a browser
 	$(BIN)/pytest -n $(WORKERS) --dist loadfile $(PYTEST_ARGS)
+
+quick: $(READY) ## In about a minute, test crlib alone, without its slow tests
+	$(BIN)/pytest -n $(WORKERS) --dist worksteal -q -m 'not (slow or site or browser or install)' \
+		crlib tests --ignore tests/formulas --ignore tests/project $(PYTEST_ARGS)
 
 test-install: $(READY) ## Install crlib afresh from a wheel and from a git URL, and use it
 	$(BIN)/pytest -m install tests/project/test_install.py
@@ -53,6 +60,9 @@ lab: $(READY) ## Open the notebooks in JupyterLab
 course: $(READY) ## Make the students' zip, without solutions, in _build
 	$(BIN)/python book/_tools/course.py
 
+pdf: $(SITE) ## Print the whole book as one PDF in _build; needs Chromium, Chrome or Edge
+	$(BIN)/python book/_tools/pdf.py
+
 lint: $(READY) ## Check style and types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -61,8 +71,10 @@ lint: $(READY) ## Check style and types
 tidy: $(READY) ## Strip the notebooks' outputs and format their code
 	$(BIN)/python book/_tools/tidy.py
 
-benchmark: $(READY) ## Time the estimators against their baselines
+benchmark: $(READY) ## Time estimators, sliders, start-up, the build and the tests beside their baselines
 	$(BIN)/python -m tests.benchmarks.speed
+	$(BIN)/python -m tests.benchmarks.redraw
+	$(BIN)/python -m tests.benchmarks.release $(RELEASE_PARTS)
 
 clean: ## Delete everything built, so that the next build runs every notebook
 	rm -rf _build

@@ -1,4 +1,4 @@
-"""Time crlib beside its baselines, on one thread: python tests/benchmarks/speed.py.
+"""Time crlib beside its baselines, on one thread: python -m tests.benchmarks.speed.
 
 Each pair is timed in alternation and the best round is kept, in seconds of processor time.
 Every comparison first checks that the two sides give the same answer.
@@ -12,7 +12,10 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -23,6 +26,7 @@ from threadpoolctl import threadpool_limits
 import crlib
 from crlib.averaging import estimate_quietly
 from crlib.data.covariates import Regressors
+from crlib.estimators import dispatch
 from crlib.inference.bootstrap import canonical_order, draw_weights
 
 VGAM = """
@@ -115,6 +119,40 @@ def bootstrap_against_root(samples: int = 500) -> None:
     report("Mtbh bootstrap per fit, N = 400", ours, pooled, "root on pooled captures")
 
 
+def one_at_a_time(task: Callable[[], Any]) -> Callable[[], Any]:
+    """Return the task, with the full likelihood fitted to each sample's own records."""
+    return mock.patch.object(dispatch, "FullRefitter", lambda *given: given[-1])(task)
+
+
+def full_against_conditional(samples: int = 500) -> None:
+    data = simulate(400)
+    for model in ("M0", "Mt", "Mb", "Mtb"):
+        full, conditional = (crlib.fit(data, model, method=x) for x in ("full", "conditional"))
+        together = partial(full.bootstrap, samples, rng=2)
+        singly = one_at_a_time(together)
+        np.testing.assert_allclose(together().estimates, singly().estimates, rtol=1e-5)
+        baseline = partial(conditional.bootstrap, samples, rng=2)
+        ours, theirs, single = best_times(together, baseline, singly, rounds=5)
+        print(
+            f"{model} bootstrap of {samples}, N = 400: full {ours * 1e3:.1f} ms, conditional "
+            f"{theirs * 1e3:.1f} ms (ratio {ours / theirs:.2f}, target 2), "
+            f"full one at a time {single * 1e3:.0f} ms"
+        )
+
+
+def study_with_bootstrap() -> None:
+    design = crlib.Design(400, 1.0, tau=2, phi=1.2)
+    estimators = [crlib.Estimator(model, bootstrap=200) for model in ("Mt", "Mb", "Mtb")]
+
+    def run() -> object:
+        return crlib.study(design, estimators, trials=10, rng=1, progress=False).trials["se"]
+
+    singly = one_at_a_time(run)
+    np.testing.assert_allclose(run(), singly(), rtol=1e-4)
+    ours, theirs = best_times(run, singly, rounds=2)
+    report("Study of Mt, Mb and Mtb with a bootstrap", ours, theirs, "one at a time")
+
+
 def mth_against_vgam(population: int, repeats: int, target: int) -> None:
     data = simulate(population).as_counts()
     with tempfile.TemporaryDirectory() as folder:
@@ -171,6 +209,8 @@ if __name__ == "__main__":
     print(f"NumPy {np.__version__}, SciPy {scipy.__version__}")
     with threadpool_limits(1):
         bootstrap_against_root()
+        full_against_conditional()
+        study_with_bootstrap()
         if has_vgam():
             mth_against_vgam(400, repeats=20, target=10)
             mth_against_vgam(100_000, repeats=1, target=5)

@@ -21,9 +21,6 @@ KERNEL_ENVIRONMENT = {
     "MKL_NUM_THREADS": "1",
     # Notebooks run side by side, so a study leaves cores for the others.
     "LOKY_MAX_CPU_COUNT": str(max(CORES // 2, 1)),
-    # Stop glibc from returning NumPy's temporary arrays to the system, only to ask for them again.
-    "MALLOC_TRIM_THRESHOLD_": str(2**28),
-    "MALLOC_MMAP_THRESHOLD_": str(2**25),
 }
 
 
