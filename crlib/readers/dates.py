@@ -18,13 +18,14 @@ from crlib.readers.vocabulary import MONTH, MONTHS, WEEKDAY
 DAY = 86_400.0
 _EXCEL_DAYS_TO_1970 = 25_569
 _CLOCK = re.compile(
-    r"(?<![\d:])(?P<clock>\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?(\s*[ap]\.?m\.?)?|\d\d?\s*[ap]\.?m\.?)"
-    r"\s*(?P<zone>z|utc|gmt|(utc|gmt)?[-+]\d\d(:?\d\d)?)?(?-i:(?<= )[A-Z]{2,3}T)?$",
+    r"((?<![\d:])|(?<=[a-z]\d{4}:)|(?<=[a-z]\d\d:))"  # as in SAS's 31MAY2024:21:30:00
+    r"(?P<clock>\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?(\s*[ap]\.?m\.?)?|\d\d?\s*[ap]\.?m\.?)"
+    r"\s*(?P<zone>z|utc|gmt|(utc|gmt)?[-+]\d\d(:?\d\d)?)?(?-i:(?<= )[A-Z]{2,3}T)?"
+    r"(?P<year> \d{4})?$",  # as in C's Fri May 31 21:30:00 2024
     re.IGNORECASE,
 )
-# A logger's 20240531T213000, and C's Fri May 31 21:30:00 2024.
+# A logger's 20240531T213000.
 _PACKED = re.compile(r"((?:19|20)\d\d-?[01]\d-?[0-3]\d)[T_ ]?([0-2]\d(?:[-.]?[0-5]\d){1,2})(Z?)")
-_YEAR_LAST = re.compile(r"(\w{3} \w{3} +\d\d?) (\d\d:\d\d:\d\d) (\d{4})")
 _THREE_NUMBERS = re.compile(r"(\d{1,4})(?:[-/.:年] ?| )(\d\d?)(?:[-/.:月] ?| )(\d{1,4})[.日]?")
 _NEEDS_ORDER = re.compile(r"(?!\d{3})" + _THREE_NUMBERS.pattern)
 _DURATION = re.compile(r"([-+]?)(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
@@ -99,11 +100,10 @@ def parse_moments(column: Column, order: str | None) -> Moments:
 
 def _split(text: str) -> tuple[str, str, str]:
     if match := _CLOCK.search(text, max(len(text) - 32, 0)):
-        return text[: match.start()].rstrip(" ,T+"), match["clock"], match["zone"] or ""
+        date = text[: match.start()].rstrip(" ,T+:") + (match["year"] or "")
+        return date, match["clock"], match["zone"] or ""
     if packed := _PACKED.fullmatch(text):
         return packed[1], ":".join(re.findall(r"\d\d", packed[2])), packed[3]
-    if year_last := _YEAR_LAST.fullmatch(text):
-        return f"{year_last[1]} {year_last[3]}", year_last[2], ""
     if serial := re.fullmatch(r"([2-6]\d{4})[.,](\d+)", text):
         seconds = min(round(float("0." + serial[2]) * DAY), 86_399)
         return serial[1], str(dt.timedelta(seconds=seconds)), ""

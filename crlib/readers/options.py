@@ -1,12 +1,12 @@
 """The options of `read`, checked once before any file is opened."""
 
 import datetime as dt
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
+from crlib.data.validation import positive_number
 from crlib.readers.choices import CHOICES
 from crlib.readers.limits import check_size
 from crlib.readers.messages import listing, option, quote, refuse
@@ -72,9 +72,7 @@ class Options:
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Integral) and int(value) >= smallest):
                 refuse("not-whole", given=self.spell(name), smallest=smallest)
-        if self.tau is not None and not (isinstance(self.tau, Real) and 0 < self.tau < math.inf):
-            refuse("bad-tau", given=self.spell("tau"))
-        if self.tau is not None and self.end is not None:
+        if self.tau is not None and positive_number(self.tau, "tau") and self.end is not None:
             refuse("tau-and-end")
         check_size(self.n_occasions or 0, "occasions", option("n_occasions"))
 

@@ -20,7 +20,7 @@ from crlib.readers.vocabulary import MISSING, POPULATION, key
 
 with (files("crlib.readers") / "exports.csv").open(encoding="utf-8") as _file:
     EXPORTS = list(csv.DictReader(_file))
-_EXPORT_ROLES = ("id", "time", "date", "fate", "covariate", "catch", "recaptures", "returned")
+_EXPORT_ROLES = ("id", "time", "date", "fate", "covariate", "catch", "new", "recaptures")
 
 
 def select_rows(table: Table, where: object) -> Table:
@@ -35,7 +35,7 @@ def select_rows(table: Table, where: object) -> Table:
         if not keep.any():
             refuse("no-match", column=column, test=test, words=words, values=column.values)
         note("selected", kept=keep.sum(), n=len(keep), column=column, test=test, words=words)
-        is_label = column.role in (None, "covariate") or POPULATION.fullmatch(key(column.name))
+        is_label = column.role in (None, "covariate") or re.fullmatch(POPULATION, key(column.name))
         if is_label and len(words) == 1 and not is_excluded:
             table = table.assign("selected", [column])
         table = table.take(keep)

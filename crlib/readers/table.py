@@ -1,5 +1,6 @@
 """A table of text that remembers where each cell stood in the file."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -181,6 +182,10 @@ class Table:
     def with_role(self, *roles: str | None) -> list[Column]:
         """List the columns that have one of these roles."""
         return [column for column in self.columns if column.role in roles]
+
+    def called(self, pattern: str) -> list[Column]:
+        """List the free columns whose names, without case or punctuation, match a pattern."""
+        return [column for column in self.free if re.fullmatch(pattern, key(column.name))]
 
     def filled(self, role: str) -> list[Column]:
         """List the columns that have this role and are not empty."""

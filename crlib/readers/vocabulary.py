@@ -63,13 +63,12 @@ _ROLES = {
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 DAY_OF_MONTH = f"{EVENT}(day|dy|dd)"
+AMOUNTS = ("count", "amount", "frequency")
 TIMING = ("time", "date", "occasion", "elapsed", "period")
 # Columns whose values are separate studies: in time, or in time, place or kind.
-SESSION = re.compile(
-    f"(primary)?(sess(ion)?|season|bout|trip|year){_LABEL}|eventid|primary(period)?"
-)
-POPULATION = re.compile(
-    f"{SESSION.pattern}|(mark|event|study)?(species|spp?|taxon|site|plot|grid|area|cage){_LABEL}"
+SESSION = f"(primary)?(sess(ion)?|season|bout|trip|year){_LABEL}|eventid|primary(period)?"
+POPULATION = (
+    f"{SESSION}|(mark|event|study)?(species|spp?|taxon|site|plot|grid|area|cage){_LABEL}"
     "|(species)?(scientific|common)(name)?|specificepithet|locationid|eventsitecodevalue"
 )
 # These name columns, but are as often found in titles and in the data.
@@ -93,7 +92,7 @@ MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", ".", "?", "-", "–
 UNSAVED = "a formula with no saved value"
 YES = frozenset(["1", "x", "y", "yes", "true", "✓"])
 NO = frozenset(["0", "n", "no", "false"])
-_VALUE = re.compile(r"[-+−]?[.,]?\d[-+\d.,:/ TZeE]*|\d{1,2}[- ][A-Za-z]{3,9}([- ]\d{2,4})?")
+_VALUE = re.compile(r"[-+−]?[.,]?\d[-+\d.,:/ TZeE]*|\d\d?[- ][A-Za-z]{3,9}([- ]\d{2,4})?")
 _ISO_DATE = re.compile(r"x?(\d{4})[-/.](\d\d?)[-/.](\d\d?)([ t][\d:]+)?")
 _OTHER_DATE = re.compile(
     rf"x?\d\d?[-/.]\d\d?([-/.]\d{{2,4}})?\.?|\d\d?[-. ]*{MONTH}([-. ]+\d{{2,4}})?"

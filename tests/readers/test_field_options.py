@@ -109,6 +109,46 @@ def test_what_may_be_a_death_is_pointed_out(warned, refused):
     refused("id,night\nA,1\nA,2\n", "no fate column", dead="D")
 
 
+def released(name, entries):
+    rows = zip(["A,1", "B,1", "A,2", "C,2", "B,3"], entries.split(","), strict=True)
+    return f"id,night,{name}\n" + "".join(f"{capture},{entry}\n" for capture, entry in rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "entries", "removed"),
+    [
+        ("released", "yes,yes,no,yes,yes", "A"),
+        ("Released alive?", "Y,Y,N,N,Y", "AC"),
+        ("returned", "1,1,1,1,0", "B"),
+        ("survived", ",,FALSE,,", "A"),
+        ("fate", "released,released,not released,released,released", "A"),
+    ],
+)
+def test_an_animal_that_was_not_released_is_removed(name, entries, removed, warned):
+    assert "".join(warned(released(name, entries), "as dead or removed").removed) == removed
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        pytest.param("no,yes,no,yes,yes", id="B and C were bred in captivity"),
+        pytest.param("yes,yes,no,yes,no", id="only new animals are marked and released"),
+        pytest.param("yes,yes,yes,no,yes", id="C is wild, or died"),
+    ],
+)
+def test_released_is_not_guessed_to_be_a_fate(entries, warned):
+    assert warned(released("released", entries), "name the column in `fate_column=`").n_removed == 0
+
+
+@pytest.mark.parametrize(
+    "content",
+    [released("released", "yes,yes,yes,no,yes"), "id,ch,released\nA,11,1\nB,01,1\nC,10,0\n"],
+)
+def test_released_is_a_fate_when_named_as_one(content, write):
+    assert read(write(content)).n_removed == 0
+    assert list(read(write(content), fate_column="released").removed) == ["C"]
+
+
 def test_the_dead_can_be_left_out(warned):
     data = warned(FATES.format("fate", "dead", ok=""), "do not include", removals="drop")
     assert (list(data.animals), data.n_captures, data.n_removed) == (["B", "C"], 3, 0)
@@ -126,6 +166,11 @@ def test_a_death_outlasts_thinning_but_not_the_end_of_the_study(write):
         ("Day,C,R,M\n1,8,0,0\n2,6,2,8\n3,9,4,12\n", {}),
         ("sample,caught,recaptures\n3,9,4\n1,8,\n2,6,2\n", {}),
         ("Captured,Marked,Recaptured\n8,0,0\n6,8,2\n9,12,4\n", {}),
+        ("new,recaptures\n8,0\n4,2\n5,4\n", {}),
+        ("Day,No. unmarked,Recaps\n1,8,\n2,4,2\n3,5,4\n", {}),
+        ("caught,new,recaptures\n8,8,0\n6,4,2\n9,5,4\n", {}),
+        ("N,M,R\n8,0,0\n6,8,2\n9,12,4\n", {}),
+        ("N,M,R\n8,0,8\n6,2,6\n9,4,0\n", {}),
         ("Fang;Alt\n8;0\n6;2\n9;4\n", {"count_column": "Fang", "recaptures_column": "Alt"}),
     ],
 )
@@ -146,6 +191,8 @@ def test_fish_not_returned_are_added_to_the_estimate(warned, cleanly):
     [
         ("n,m\n8,0\n6,7\n", ["row 3", "more than were caught"]),
         ("n,m\n2,0\n6,3\n", ["row 3", "marked before"]),
+        ("new,recaptures\n2,0\n6,3\n", ["row 3", "marked before"]),
+        ("N,M,R\n6,8,2\n9,12,4\n", ["row 2", "marked before"]),
         ("n,m,R\n8,0,9\n6,2,6\n", ["row 2", "returned"]),
         ("site,pass,catch\na,1,9\na,2,4\nb,1,7\nb,2,2\n", ['by="site"']),
         ("pass,catch\n1,9\n1,4\n2,7\n", ["row 3", "one row"]),

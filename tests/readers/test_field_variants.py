@@ -33,7 +33,11 @@ def table(header, row):
         ("tag,timestamp", "{tag},203103{d}T{hh}00Z"),
         ("tag,timestamp", "{tag},2031-03-{d}_{hh}-00-00"),
         ("tag,timestamp", "{tag},Fri Mar {d} {hh}:00:00 2031"),
+        ("tag,timestamp", "{tag},Fri Mar {d} {hh}:00:00 UTC 2031"),
         ("tag,timestamp", "{tag},2031-03-{d} {hh}:00:00 EST"),
+        ("tag,timestamp", "{tag},{d}MAR2031:{hh}:00:00"),
+        ("tag,timestamp", "{tag},{d}MAR31:{hh}:00:00"),
+        ("tag,date,time", "{tag},{d}MAR2031,{h}:00"),
         ("tag,date,time", "{tag},2031-03-{d},{h}0000"),
         ("tag,date,time,AM/PM", "{tag},2031-03-{d},{h12}:00,{half}"),
         ("tag,date,time,AM/PM", "{tag},2031-03-{d},{h}:00,{half}"),
@@ -70,6 +74,43 @@ def test_an_oscr_encounter_file(header, refused, write):
     refused(content, f'by="{session}"', f'where={{"{session}": "1"}}')
     data = read(write(content), where={session: "1"})
     assert data.histories().to_numpy().tolist() == [[1, 0, 1], [0, 1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("period", "unknown", "cells"),
+    [
+        ("session", "K", "1 2 3"),
+        ("Session", "Runde", "A B C"),
+        ("session", "Datum", "2031-03-14 2031-03-15 2031-03-16"),
+        ("survey", "j", "1 2 3"),
+    ],
+)
+@pytest.mark.parametrize("last", [1, 2], ids=["one session", "two sessions"])
+def test_a_session_is_not_taken_for_occasions_of_unknown_name(
+    period, unknown, cells, last, refused
+):
+    rows = "1,7,{0}\n1,8,{1}\n1,7,{2}\n{last},9,{0}\n".format(*cells.split(), last=last)
+    refused(f"{period},id,{unknown}\n{rows}", f'"{period}"', f'"{unknown}"', "`occasion_column=`.")
+
+
+def test_naming_the_unknown_occasions_leads_to_one_session(refused, write):
+    content = "session,id,K\n1,7,1\n1,8,2\n1,7,3\n2,7,1\n2,9,2\n"
+    refused(content, 'where={"session": "1"}', occasion_column="K")
+    data = read(write(content), occasion_column="K", where={"session": "1"})
+    assert data.histories().to_numpy().tolist() == [[1, 0, 1], [0, 1, 0]]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "session,id,K\n1,7,1\n2,8,2\n2,7,3\n",
+        "session,id,trap\n1,7,1\n1,7,2\n2,8,2\n2,7,3\n",
+        "night,id,Falle\n1,7,1\n1,7,2\n2,8,2\n2,7,3\n",
+        "survey,id,Gewicht\n1,7,20\n1,7,21\n2,8,18\n2,7,20\n",
+    ],
+)
+def test_other_columns_do_not_put_the_occasions_in_doubt(content, write):
+    assert read(write(content)).histories().to_numpy().tolist() == [[1, 1], [0, 1]]
 
 
 @pytest.mark.parametrize("name", ["Trip", "Species Common"])

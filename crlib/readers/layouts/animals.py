@@ -27,8 +27,7 @@ _MADE_UP = re.compile(r"(v|var|col|column|field)\d+")
 
 def read_histories(table: Table) -> CaptureData:
     """Read a table with a 0/1 column for each occasion."""
-    is_named = table.options.occasion_columns is not None
-    columns = table.named_by("occasion_columns") if is_named else _find_occasions(table)
+    columns = table.named_by("occasion_columns") or _find_occasions(table)
     note("occasions", first=columns[0], last=columns[-1])
     return from_rows(binary_matrix(columns, table.options), columns, table)
 
@@ -50,7 +49,7 @@ def read_counts(table: Table) -> CaptureData:
         table, tags = with_tags(table, tags)
         note("each-row")
         data = CaptureData.from_counts(np.bincount(tags.codes), animals=tags.values)
-        return complete(data, table, tags.codes, tags, np.zeros(len(tags.codes)), None)
+        return complete(data, table, tags.codes, np.zeros(len(tags.codes)), None)
     named = named or table.free * (len(table.columns) == 1)
     column = table.require("count_column", named, "each animal's number of captures")
     counts = whole_numbers(column, "a number of captures")
@@ -155,7 +154,7 @@ def from_rows(captures: NDArray[Any], source: list[Column], table: Table) -> Cap
     np.maximum.at(merged, animal, captures)
     build = CaptureData.from_counts if is_counts else CaptureData.from_histories
     data = build(merged, animals=labels)
-    return complete(data, spare, animal, signed, np.zeros(len(rows)), to_numbers(signed) < 0)
+    return complete(data, spare, animal, np.zeros(len(rows)), signed)
 
 
 def uncaught_rows(empty: Flags, source: list[Column], options: Options) -> Flags:
@@ -243,7 +242,7 @@ def _one_row_each(tags: Column, captures: NDArray[Any], spare: Table) -> tuple[I
         labels = np.where(repeated, tags.texts + [f" (row {row})" for row in tags.rows], tags.texts)
         return np.arange(len(labels)), labels
     if policy != "merge":
-        parts = [c for c in spare.free if POPULATION.fullmatch(key(c.name)) and len(c.values) > 1]
+        parts = [column for column in spare.called(POPULATION) if len(column.values) > 1]
         advice = "few-duplicates" if repeated.mean() <= 0.25 else "many-duplicates"
         found = {"twin": tags.rows[first[repeated.argmax()]], "part": next(iter(parts), None)}
         tags.refuse(repeated, "duplicates-by-part" if parts else advice, **found)

@@ -10,6 +10,7 @@ from crlib.arrays import Flags, Floats, Integers
 from crlib.data import CaptureData
 from crlib.readers.layouts.covariates import read_covariates
 from crlib.readers.messages import listing, quote, refuse, warn
+from crlib.readers.numbers import to_numbers
 from crlib.readers.options import Options, as_list
 from crlib.readers.table import Column, Table
 from crlib.readers.vocabulary import MISSING, NO, POPULATION, UNSAVED, YES, key
@@ -21,10 +22,11 @@ _NOT_A_TAG = re.compile(
 )
 # Tags and ticks are removed too, so "removed" counts only as the first word.
 _DEAD = re.compile(
-    r"(?i)(?!not?\b|alive)"
+    r"(?i)not (released|returned)|(?!not?\b|alive)"
     r"(removed|.*\b(dead|died|deceased|death|killed|mort(ality)?|euthani[sz]ed|sacrificed))\b.*"
 )
 _ALIVE = MISSING | NO | {"alive", "live", "released", "processed", "escaped", "ok"}
+_SURVIVED = "alive|(released|returned)(alive)?|survived"
 
 
 def untagged_rows(tags: Column, options: Options) -> Flags:
@@ -52,23 +54,19 @@ def with_tags(table: Table, tags: Column) -> tuple[Table, Column]:
 
 
 def complete(
-    data: CaptureData,
-    spare: Table,
-    animal: Integers,
-    source: Column,
-    times: Floats,
-    dead: Flags | None,
+    data: CaptureData, spare: Table, animal: Integers, times: Floats, signed: Column | None
 ) -> CaptureData:
     """Add what the spare columns say of the animals. `animal` is each row's place in `data`.
 
-    `dead` marks the rows that `source` shows as deaths, by a negative number.
+    A negative number in `signed` marks a death.
     """
     _check_for_pooling(spare, data.n_animals)
-    deaths = _read_fates(spare)
+    own_times = pd.Series(times).groupby(animal)
+    first, last = (own_times.transform(end).to_numpy() for end in ("min", "max"))
+    deaths = _read_fates(spare, times > first, is_last := times == last)
     covariates = read_covariates(spare.without(*deaths), animal, np.lexsort((times, animal)))
     data = replace(data, covariates=covariates.set_axis(data.animals))
-    is_last = times == pd.Series(times).groupby(animal).transform("max").to_numpy()
-    for column, marked in (deaths if dead is None else deaths | {source: dead}).items():
+    for column, marked in (deaths | {signed: to_numbers(signed) < 0} if signed else deaths).items():
         column.warn(marked & ~is_last, "not-last")
         column.refuse(marked & is_last & (spare.options.removals == "refuse"), "refused-death")
         column.warn(marked & is_last, "deaths", animals=len(set(animal[marked & is_last])))
@@ -76,8 +74,15 @@ def complete(
     return _without_removed(data) if spare.options.removals == "drop" and data.n_removed else data
 
 
-def _read_fates(spare: Table) -> dict[Column, Flags]:
+def _read_fates(spare: Table, is_recapture: Flags, is_last: Flags) -> dict[Column, Flags]:
     fates, words = spare.with_role("fate_column") or spare.with_role("fate"), spare.options.dead
+    for column in [] if spare.options.fate_column else spare.without(*fates).called(_SURVIVED):
+        # "Released" can also mean captive-bred, or newly marked. It is surely a fate only if
+        # recaptures say both yes and no, and no animal comes back after a no.
+        if is_last[says_no := column.among(NO)].all() and len(set(says_no[is_recapture])) == 2:
+            fates.append(column)
+        else:
+            column.warn(says_no, "maybe-kept")
     if not fates:
         spare.options.forbid(["dead"], "a table with no fate column")
         for column in (column for column in spare.free if len(column.values) < 30):
@@ -86,7 +91,7 @@ def _read_fates(spare: Table) -> dict[Column, Flags]:
     for column in fates:
         # Under "dead", a 1 or a yes is a death. Under "fate", it could be any code.
         dead, alive = YES if _DEAD.fullmatch(column.name.rstrip("s")) else (), _ALIVE
-        if key(column.name) == "alive":
+        if re.fullmatch(_SURVIVED, key(column.name)):
             dead, alive = NO, _ALIVE | YES
         found[column] = column.test(_DEAD.fullmatch) | column.among([*dead, *as_list(words)])
         unknown = ~found[column] & ~column.among(alive) & (not words)
@@ -108,7 +113,7 @@ def _check_for_pooling(spare: Table, animals: int) -> None:
     for column in [*spare.free, *spare.with_role("other")]:
         # A secr file with no header begins with the session.
         is_session = not spare.has_header and column.position == 1
-        if is_session or POPULATION.fullmatch(key(column.name)):
+        if is_session or re.fullmatch(POPULATION, key(column.name)):
             values = column.take(~column.missing()).values
             if 1 < len(values) < animals:
                 pooled[column] = f"{column} has {listing([quote(text) for text in values], 3)}"

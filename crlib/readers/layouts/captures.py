@@ -1,6 +1,5 @@
 """One row per capture: a tag, and a time, date or occasion."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -19,9 +18,7 @@ from crlib.readers.limits import check_size
 from crlib.readers.messages import note, refuse, say, warn
 from crlib.readers.numbers import is_mostly_binary, to_binary, to_numbers
 from crlib.readers.table import Column, Table
-from crlib.readers.vocabulary import key
-
-_OF_RECAPTURE = re.compile("recap|resight|retrap")
+from crlib.readers.vocabulary import AMOUNTS
 
 
 def read_captures(table: Table) -> CaptureData:
@@ -32,13 +29,12 @@ def read_captures(table: Table) -> CaptureData:
     if tags.is_distinct and spare.free and tags.role != "id_column":
         note("no-repeats", len(tags.rows) > 4, column=tags)
     check_one_run(timeline, spare)
-    for column in spare.with_role("count", "amount", "frequency"):
+    for column in spare.with_role(*AMOUNTS):
         values = to_numbers(column)
         odd = (values > np.bincount(tags.codes)[tags.codes]) | (values == 0)
         column.warn(odd, "one-each", what="capture")
-    for column in spare.free:
-        if _OF_RECAPTURE.search(key(column.name)) and holds_moments(column):
-            (refuse if tags.is_distinct else warn)("recapture-dates", column=column, tags=tags)
+    for column in filter(holds_moments, spare.called(".*(recap|resight|retrap).*")):
+        (refuse if tags.is_distinct else warn)("recapture-dates", column=column, tags=tags)
     caught = np.ones(len(tags.codes), dtype=bool)
     for column in (outcomes := _outcome_columns(spare, tags, timeline)):
         column.refuse(np.isnan(entries := to_binary(column)), "not-binary")
@@ -85,7 +81,7 @@ def from_timeline(
         animal = data.animals.get_indexer(pd.Index(labels))[animal]
     if data.tau_assumed:
         note("assumed-end", last=f"{data.tau:g}")
-    return complete(data, spare, animal, timeline.column, times, timeline.dead)
+    return complete(data, spare, animal, times, timeline.column if timeline.is_occasions else None)
 
 
 def _find_tags(table: Table) -> Column:

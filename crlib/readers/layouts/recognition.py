@@ -40,8 +40,7 @@ def recognise(table: Table) -> str:
 
 
 def _from_columns(table: Table) -> str:
-    tags, timing = tag_candidates(table), table.with_role(*TIMING)
-    timing = timing or [c for c in table.columns if re.fullmatch(DAY_OF_MONTH, key(c.name))]
+    tags, timing = tag_candidates(table), table.with_role(*TIMING) or table.called(DAY_OF_MONTH)
     series, histories = binary_series(table), history_candidates(table)
     dated = [column for column in table.free if holds_moments(column)]
     if not table.has_header:

@@ -11,7 +11,7 @@ from crlib.arrays import Flags, Floats, Integers
 from crlib.readers.dates import DAY, Moments, parse_moment
 from crlib.readers.limits import check_size
 from crlib.readers.messages import note, option, refuse, say, warn
-from crlib.readers.numbers import is_number, numbers, to_numbers, whole_numbers
+from crlib.readers.numbers import is_number, numbers, whole_numbers
 from crlib.readers.options import Options
 from crlib.readers.table import Column
 from crlib.readers.vocabulary import place_in_series
@@ -22,7 +22,7 @@ class Timeline:
     """Capture times, or occasion numbers from 1, and the study's length if it is known.
 
     ``unit`` is the seconds in one unit of time, if that is known; ``days`` places dated
-    captures in the calendar; ``dead`` marks secr's negative occasions.
+    captures in the calendar.
     """
 
     column: Column
@@ -31,14 +31,11 @@ class Timeline:
     is_occasions: bool = False
     unit: float | None = None
     days: Floats | None = None
-    dead: Flags | None = None
 
     def take(self, keep: Flags | Integers) -> "Timeline":
         """Keep some of the captures."""
         days = None if self.days is None else self.days[keep]
-        dead = None if self.dead is None else self.dead[keep]
-        column, times = self.column.take(keep), self.times[keep]
-        return replace(self, column=column, times=times, days=days, dead=dead)
+        return replace(self, column=self.column.take(keep), times=self.times[keep], days=days)
 
     def inside(self, options: Options) -> Flags:
         """Mark the captures within the study, and refuse the rest unless told to drop them."""
@@ -92,7 +89,7 @@ def from_occasions(column: Column, options: Options) -> Timeline:
         length = max(occasions.max(), 1)
         note("last-occasion", last=length, ending=option("n_occasions"))
     check_size(length, "occasions", f"In {column.where(occasions == occasions.max())}, the file")
-    return Timeline(column, occasions, length, is_occasions=True, dead=to_numbers(column) < 0)
+    return Timeline(column, occasions, length, is_occasions=True)
 
 
 def _bounds(options: Options, column: Column, first: float) -> tuple[float, float | None]:

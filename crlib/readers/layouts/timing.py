@@ -25,7 +25,7 @@ def find_timeline(table: Table, tags: Column | None) -> tuple[Timeline, Table]:
     """Place each capture in the study, and give the columns that were not needed for it."""
     options, occasion = table.options, table.pick("occasion_column")
     joined, days, times = _dates_and_times(table, tags)
-    if occasion := occasion or table.pick("occasion_column", _occasions(table, days, times)):
+    if occasion := occasion or table.pick("occasion_column", _occasions(table, tags, days, times)):
         note("found", what="the occasions", columns=occasion)
         is_counted = occasion.role != "period" or is_whole(occasion)
         options = replace(options, layout=options.layout or ("occasions" if is_counted else None))
@@ -100,7 +100,9 @@ def _dates_and_times(table: Table, tags: Column | None) -> tuple[Table, list[Col
     return table, days, times
 
 
-def _occasions(table: Table, days: list[Column], times: list[Column]) -> list[Column]:
+def _occasions(
+    table: Table, tags: Column | None, days: list[Column], times: list[Column]
+) -> list[Column]:
     """List the columns that could number the occasions, unless something better says when."""
     options, named = table.options, table.filled("occasion")
     is_timed = bool(times) and (bool(days) or not all(map(holds_clocks, times)))
@@ -112,8 +114,17 @@ def _occasions(table: Table, days: list[Column], times: list[Column]) -> list[Co
     if named or days or is_timed:
         return named
     varying = [column for column in table.filled("period") if len(column.values) > 1]
-    within = [column for column in varying if not SESSION.fullmatch(key(column.name))]
-    return within or varying or ([] if times else table.filled("period"))
+    within = [column for column in varying if not re.fullmatch(SESSION, key(column.name))]
+    periods = within or varying or ([] if times else table.filled("period"))
+    return periods + _finer_than(periods[0], table, tags) if periods and tags else periods
+
+
+def _finer_than(period: Column, table: Table, tags: Column) -> list[Column]:
+    """Where an animal comes twice in a session or a survey, find what may be the true occasion."""
+    unknown = [] if re.search("day|night", key(period.name)) else table.with_role(None)
+    if not re.fullmatch(SESSION, key(period.name)):
+        unknown = [column for column in unknown if {"1", "2"} <= set(column.values)]
+    return [c for c in unknown if c.varies_within(tags.codes * len(period.values) + period.codes)]
 
 
 def _by_look(table: Table, tags: Column | None, clocks: list[Column]) -> tuple[list[Column], ...]:

@@ -7,12 +7,13 @@ from itertools import islice, pairwise, zip_longest
 
 from crlib.readers.limits import check_size
 from crlib.readers.messages import refuse
-from crlib.readers.vocabulary import count_known_names
+from crlib.readers.vocabulary import count_known_names, key
 
 # In order of preference: a comma or a space is often part of a cell, and the others seldom are.
 _SEPARATORS = "\t;|,"
 _SPELLED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECIMAL_COMMA = re.compile(r"(?<!\S)[-+]?\d+,\d+(?!\S)")
+_QUOTED = re.compile('"[^"]*"')
 _RULER = re.compile(r" *[-=]{2,}( +[-=]{2,})+ *")
 _SAMPLE_LINES = 200
 
@@ -35,7 +36,6 @@ def split_text(text: str, separator: str | None) -> tuple[list[list[str]], str]:
     elif '" ' in text:
         text = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
     check_size(text.count(separator), "cells")
-    check_size(text.partition("\n")[0].count(separator) + 1, "columns", "Row 1")
     return _parse(text, separator), separator
 
 
@@ -76,7 +76,7 @@ def _parse(text: str, separator: str) -> list[list[str]]:
 
 def _detect_separator(text: str) -> str:
     filled = (line[:20_000] for line in io.StringIO(text[:2_000_000]) if line.strip())
-    lines = [re.sub(r'"[^"]*"', _mask_quoted, line) for line in islice(filled, _SAMPLE_LINES)]
+    lines = [_QUOTED.sub(lambda q: key(q[0]) or "_", t) for t in islice(filled, _SAMPLE_LINES)]
     data = [line for line in lines if not line.startswith("#")] or lines
     # Columns set out with spaces may have commas only inside their numbers.
     commas = [line for line in data if "," in line]
@@ -91,7 +91,3 @@ def _detect_separator(text: str) -> str:
         return max(candidates)[-1]
     spaced = sum(len(line.split()) > 1 for line in data[1:] or data)
     return " " if spaced > len(data[1:] or data) / 2 else "\t"
-
-
-def _mask_quoted(quoted: re.Match[str]) -> str:
-    return re.sub(r'[\s;|,"]', "", quoted[0]) or "_"
