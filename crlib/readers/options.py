@@ -72,8 +72,9 @@ class Options:
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Integral) and int(value) >= smallest):
                 refuse("not-whole", given=self.spell(name), smallest=smallest)
-        if self.tau is not None and positive_number(self.tau, "tau") and self.end is not None:
-            refuse("tau-and-end")
+        if self.tau is not None:
+            positive_number(self.tau, "The study length, tau,")
+            self.forbid(["end"], f"a study whose length is {self.spell('tau')}")
         check_size(self.n_occasions or 0, "occasions", option("n_occasions"))
 
     def spell(self, name: str) -> str:

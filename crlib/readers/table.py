@@ -75,7 +75,8 @@ class Column:
     def among(self, words: Any) -> Flags:
         """Mark the cells that hold one of these words, in any case."""
         wanted = {str(word).strip().casefold() for word in as_list(words)}
-        return self.test(lambda text: text.casefold() in wanted)
+        found = map(wanted.__contains__, map(str.casefold, self.values))  # far quicker than `test`
+        return np.fromiter(found, dtype=bool)[self.codes]
 
     def blank(self) -> Flags:
         """Mark the empty cells."""
@@ -96,7 +97,7 @@ class Column:
 
     def rewrite(self, change: Callable[[str], str]) -> "Column":
         """Change the text of every cell."""
-        changed = np.array([change(value) for value in self.values], dtype=object)
+        changed = np.fromiter(map(change, self.values), dtype=object)
         if np.array_equal(changed, self.values):
             return self
         codes, values = pd.factorize(changed)
@@ -183,9 +184,9 @@ class Table:
         """List the columns that have one of these roles."""
         return [column for column in self.columns if column.role in roles]
 
-    def called(self, pattern: str) -> list[Column]:
-        """List the free columns whose names, without case or punctuation, match a pattern."""
-        return [column for column in self.free if re.fullmatch(pattern, key(column.name))]
+    def called(self, pattern: str, *roles: str) -> list[Column]:
+        """List the columns, free or of these roles, whose names match once reduced by `key`."""
+        return [c for c in self.free + self.with_role(*roles) if re.fullmatch(pattern, key(c.name))]
 
     def filled(self, role: str) -> list[Column]:
         """List the columns that have this role and are not empty."""

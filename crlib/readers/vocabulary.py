@@ -92,10 +92,13 @@ MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", ".", "?", "-", "–
 UNSAVED = "a formula with no saved value"
 YES = frozenset(["1", "x", "y", "yes", "true", "✓"])
 NO = frozenset(["0", "n", "no", "false"])
-_VALUE = re.compile(r"[-+−]?[.,]?\d[-+\d.,:/ TZeE]*|\d\d?[- ][A-Za-z]{3,9}([- ]\d{2,4})?")
+_VALUE = re.compile(
+    r"[-+−]?[.,]?\d[-+\d.,:/ TZeE]*|\d\d?[- ][A-Za-z]{3,9}([- ]\d{2,4})?"
+    rf"|\d\d(?i:{MONTH})\d\d[\d:.]*"
+)
 _ISO_DATE = re.compile(r"x?(\d{4})[-/.](\d\d?)[-/.](\d\d?)([ t][\d:]+)?")
 _OTHER_DATE = re.compile(
-    rf"x?\d\d?[-/.]\d\d?([-/.]\d{{2,4}})?\.?|\d\d?[-. ]*{MONTH}([-. ]+\d{{2,4}})?"
+    rf"x?\d\d?[-/.]\d\d?([-/.]\d{{2,4}})?\.?|\d\d?[-. ]*{MONTH}([-. ]*\d{{2,4}})?"
     rf"|{MONTH}[-. ]*\d\d?([-., ]+\d{{2,4}})?"
 )
 

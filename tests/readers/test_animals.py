@@ -26,6 +26,7 @@ def with_column(name, values, content=WIDE):
         "id,2019,2020,2021\n" + BODY,
         "id,2024-05-01,2024-05-02,2024-05-09\n" + BODY,
         "id,30-May,31-May,1-Jun\n" + BODY,
+        "id,30MAY2024,31MAY2024,01JUN2024\n" + BODY,
         ",y1,y2,y3\n" + BODY,
         "Mice\n,Occasion,,\n" + WIDE,
         "id,y1,y2,y3\n" + BODY.replace("1", "x").replace("0", ""),

@@ -79,6 +79,7 @@ def test_extra_columns_change_nothing(layout, seed, tmp_path):
     path, separator = tmp_path / "study.csv", rng.choice([",", ";", "\t"])
     table.to_csv(path, index=False, sep=separator)
     plain = read(path, **options)
+    population = crlib.fit(plain, "M0").population
     # Clock times under "hours" do say when, and an unnamed 0/1 column could be an occasion.
     meaningful = {"dates": ["hours", "minutes"], "histories": [""]}.get(layout, [])
     for name in rng.choice([name for name in NAMES if name not in meaningful], rng.integers(1, 31)):
@@ -93,4 +94,4 @@ def test_extra_columns_change_nothing(layout, seed, tmp_path):
         assert list(data.animals) == list(plain.animals)
         assert np.array_equal(data.counts, plain.counts)
         assert np.array_equal(data.records.time, plain.records.time)
-        assert crlib.fit(data, "M0").population == crlib.fit(plain, "M0").population
+        assert crlib.fit(data, "M0").population == population

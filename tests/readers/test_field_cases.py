@@ -116,9 +116,10 @@ def test_the_advice_can_be_pasted_into_the_command(name, capsys):
         typed = [option(*pair) for pair in known.items()]
         pasted = [option(*pair) for each in advice for pair in each.items()]
     command = ["fit", str(FOLDER / name), "--model", "M0", "--json", *shlex.split(" ".join(typed))]
-    main(command)
-    printed = capsys.readouterr()
-    assert all(flags in printed.out + printed.err for flags in pasted)
+    if pasted:
+        main(command)
+        printed = capsys.readouterr()
+        assert all(flags in printed.out + printed.err for flags in pasted)
     assert main([*command, *shlex.split(" ".join(pasted))]) == 0
     result = json.loads(capsys.readouterr().out)
     assert (result["animals"], result["captures"]) == (animals, captures)

@@ -171,6 +171,8 @@ def test_a_death_outlasts_thinning_but_not_the_end_of_the_study(write):
         ("caught,new,recaptures\n8,8,0\n6,4,2\n9,5,4\n", {}),
         ("N,M,R\n8,0,0\n6,8,2\n9,12,4\n", {}),
         ("N,M,R\n8,0,8\n6,2,6\n9,4,0\n", {}),
+        ("N,M,r\n8,0,8\n6,2,6\n9,4,0\n", {}),
+        ("c,m,r\n8,0,0\n6,8,2\n9,12,4\n", {}),
         ("Fang;Alt\n8;0\n6;2\n9;4\n", {"count_column": "Fang", "recaptures_column": "Alt"}),
     ],
 )

@@ -109,14 +109,12 @@ def _without_removed(data: CaptureData) -> CaptureData:
 
 
 def _check_for_pooling(spare: Table, animals: int) -> None:
+    # A secr file with no header begins with the session.
+    sessions = [column for column in spare.free if not spare.has_header and column.position == 1]
     pooled = {}
-    for column in [*spare.free, *spare.with_role("other")]:
-        # A secr file with no header begins with the session.
-        is_session = not spare.has_header and column.position == 1
-        if is_session or re.fullmatch(POPULATION, key(column.name)):
-            values = column.take(~column.missing()).values
-            if 1 < len(values) < animals:
-                pooled[column] = f"{column} has {listing([quote(text) for text in values], 3)}"
+    for column in sessions + spare.called(POPULATION, "other"):
+        if 1 < len(values := column.take(~column.missing()).values) < animals:
+            pooled[column] = f"{column} has {listing([quote(text) for text in values], 3)}"
     if pooled:
         rows = pd.DataFrame({c.handle: pd.Series(c.texts).mask(c.missing()) for c in pooled})
         commonest = rows.value_counts().index.to_frame().head(1).to_dict("records")

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from crlib.arrays import Flags, Integers
 from crlib.data import CaptureData
@@ -17,6 +16,7 @@ from crlib.readers.layouts.timing import check_one_run, find_timeline
 from crlib.readers.limits import check_size
 from crlib.readers.messages import note, refuse, say, warn
 from crlib.readers.numbers import is_mostly_binary, to_binary, to_numbers
+from crlib.readers.options import Options
 from crlib.readers.table import Column, Table
 from crlib.readers.vocabulary import AMOUNTS
 
@@ -58,8 +58,8 @@ def from_timeline(
     if not (keep := timeline.inside(options) & caught).any():
         refuse("none-left")
     timeline, spare = timeline.take(keep), spare.take(keep)
-    tags = who.texts[keep] if isinstance(who, Column) else pd.factorize(who[keep])[0] + 1
-    animal, labels = pd.factorize(tags)
+    animal, used = pd.factorize((who.codes if isinstance(who, Column) else who)[keep])
+    labels = who.values[used] if isinstance(who, Column) else np.arange(len(used)) + 1
     if len(labels) < len(animal):
         check_for_bouts(timeline)
     is_open = not options.duplicates and options.layout != "occasions"
@@ -69,15 +69,15 @@ def from_timeline(
         note("each-row")
         data = CaptureData.from_counts(np.bincount(animal), animals=labels)
     elif timeline.is_occasions and length:
-        _without_duplicates(tags, timeline, options.duplicates)
+        _without_duplicates(animal, labels, timeline, options)
         check_size(len(labels) * length, "history entries")
         histories = np.zeros((len(labels), int(length)), dtype=np.int8)
         histories[animal, times.astype(np.int64) - 1] = 1
         data = CaptureData.from_histories(histories, animals=labels)
     else:
-        kept = np.flatnonzero(_without_duplicates(tags, timeline, options.duplicates))
+        kept = np.flatnonzero(_without_duplicates(animal, labels, timeline, options))
         kept = kept[thin(animal[kept], timeline.take(kept), options.min_gap)]
-        data = CaptureData.from_events(tags[kept], times[kept], tau=length)
+        data = CaptureData.from_events(labels[animal[kept]], times[kept], tau=length)
         animal = data.animals.get_indexer(pd.Index(labels))[animal]
     if data.tau_assumed:
         note("assumed-end", last=f"{data.tau:g}")
@@ -106,18 +106,18 @@ def _outcome_columns(spare: Table, tags: Column, timeline: Timeline) -> list[Col
     return varying if len(varying) == 1 else []
 
 
-def _without_duplicates(tags: NDArray[Any], timeline: Timeline, policy: str | None) -> Flags:
-    pairs, column = pd.DataFrame({"tag": tags, "time": timeline.times}), timeline.column
+def _without_duplicates(animal: Integers, tags: Any, timeline: Timeline, options: Options) -> Flags:
+    pairs, column = pd.DataFrame({"animal": animal, "time": timeline.times}), timeline.column
     if not (repeated := pairs.duplicated().to_numpy()).any():
         return ~repeated
     twins = (pairs == pairs.iloc[repeated.argmax()]).all(axis=1).to_numpy()
     twin, row, *_ = column.rows[twins]
     when = "on the same occasion" if timeline.is_occasions else "at the same time"
-    where, tag = column.where(repeated), tags[twins][0]
+    where, tag = column.where(repeated), tags[animal[twins][0]]
     found = say("repeat", when=when, where=where, row=row, tag=tag, twin=twin)
-    if policy == "refuse":
+    if options.duplicates == "refuse":
         refuse("refused-repeat", found=found)
-    if policy == "keep" and not timeline.is_occasions:
+    if options.duplicates == "keep" and not timeline.is_occasions:
         note("kept-repeat", found=found)
         return np.ones(len(repeated), dtype=bool)
     merged = "merged-occasion" if timeline.is_occasions else "merged-time"

@@ -40,8 +40,8 @@ def recognise(table: Table) -> str:
 
 
 def _from_columns(table: Table) -> str:
-    tags, timing = tag_candidates(table), table.with_role(*TIMING) or table.called(DAY_OF_MONTH)
-    series, histories = binary_series(table), history_candidates(table)
+    tags, series, histories = tag_candidates(table), binary_series(table), history_candidates(table)
+    timing = table.with_role(*TIMING) or table.called(DAY_OF_MONTH, "other")
     dated = [column for column in table.free if holds_moments(column)]
     if not table.has_header:
         if len(histories) == 1 and len(table.free) == 1:

@@ -28,7 +28,8 @@ def read_tallies(table: Table) -> CaptureData:
     else:
         # Nobody is marked before the first occasion, so its entry is often left out. An R that
         # starts above 0 counts the animals returned, and the M beside it counts the recaptures.
-        if (named := table.with_role("recaptures")) and to_numbers(named[0])[0] > 0:
+        named, r = table.with_role("recaptures"), table.called("r")
+        if named and named == r and to_numbers(r[0])[0] > 0:
             named = table.called("m") or named
         used.append(marked := table.require("recaptures_column", named, "recaptures"))
         cells = np.where(marked.missing() & (occasions == 1), "0", marked.texts)

@@ -44,10 +44,9 @@ class Timeline:
         early, late = self.times < self.is_occasions, self.times > (self.length or math.inf)
         if options.outside == "refuse":
             ending = "end" if options.end is not None else "tau" if options.tau else "n_occasions"
-            self.column.refuse(early, "not-within", side="before the start", given=option("start"))
-            self.column.refuse(
-                late, "not-within", side="after the end", given=options.spell(ending)
-            )
+            start, end = option("start"), options.spell(ending)
+            self.column.refuse(early, "not-within", side="before the start", given=start)
+            self.column.refuse(late, "not-within", side="after the end", given=end)
         self.column.warn(early | late, "outside")
         return ~(early | late)
 

@@ -140,11 +140,8 @@ def _by_look(table: Table, tags: Column | None, clocks: list[Column]) -> tuple[l
 
 def _join(table: Table, joint: str, *names: str) -> tuple[Table, list[Column]]:
     """Make one column of Year, Month and Day, or of Hour, Minute and Second."""
-    free = [c for c in table.free + table.with_role("other") if not c.missing().all()]
-    found = [
-        next((as_integers(c) for c in free if re.fullmatch(f"{EVENT}({name})", key(c.name))), None)
-        for name in names
-    ]
+    named = [table.called(f"{EVENT}({name})", "other") for name in names]
+    found = [next((as_integers(c) for c in each if not c.missing().all()), None) for each in named]
     parts, needed = list(filter(None, found)), 3 if joint == "-" else 1
     leading = re.compile(r"\d{4}|\d\d" if joint == "-" else r"-?\d\d?")
     if not all(found[:needed]) or not parts[0].is_mostly(leading.fullmatch):

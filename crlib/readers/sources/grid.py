@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from importlib import import_module
 from itertools import chain, zip_longest
 from statistics import median_high
 
@@ -25,22 +26,19 @@ _TOTAL = re.compile(r"((grand|sub|column) ?)?(totals?|sum|mean|average)( \D*)?:?
 
 def to_table(grid: list[list[str]], separator: str | None, options: Options) -> Table:
     """Find the records among the rows and give each column its name. A sheet has no separator."""
-    from openpyxl.utils import get_column_letter
-
     names, first = _locate_header(grid, separator == " ", options)
     # secr writes its header as a comment, which need not name every column.
     is_commented = bool(names and re.match(r"# |#\w" if separator == " " else "# ", names[0]))
     names[:is_commented] = [name.lstrip("# ") for name in names[:is_commented]]
-    rows = np.array([n for n, row in enumerate(grid[first:], start=first + 1) if any(row)])
-    if not rows.size:
+    rows = np.flatnonzero(list(map(any, grid[first:]))) + first + 1
+    if not (body := list(filter(any, grid[first:]))):
         refuse("no-records")
-    body = [grid[number - 1] for number in rows.tolist()]
-    lengths = np.array([len(row) for row in body])
+    lengths = np.fromiter(map(len, body), dtype=np.int64)
     check_size(width := max(int(lengths.max()), len(names)), "columns")
     check_size(width * len(body), "cells")
-    place = str if separator else get_column_letter
+    place = str if separator else import_module("openpyxl.utils").get_column_letter
     padded = (row if len(row) == width else row + [""] * (width - len(row)) for row in body)
-    cells = np.array(list(chain.from_iterable(padded)), dtype=object).reshape(-1, width)
+    cells = np.fromiter(chain.from_iterable(padded), dtype=object).reshape(-1, width)
     named = enumerate(zip_longest(names, cells.T, fillvalue=""), start=1)
     columns = [Column.from_cells(name, at, place(at), texts, rows) for at, (name, texts) in named]
     keep = find_records(settle(columns, options), is_commented)

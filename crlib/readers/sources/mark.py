@@ -1,8 +1,8 @@
 """Program MARK's .inp files, as a table of history strings with frequencies and covariates."""
 
 import re
-from collections import Counter
 from dataclasses import replace
+from statistics import mode
 
 import numpy as np
 
@@ -60,23 +60,20 @@ def _split(text: str) -> list[Column]:
         return " " + "\n" * found[0].count("\n")
 
     check_size(text.count(";"), "rows")
-    records, rows, line = [], [], 1
-    for chunk in _STATEMENT.sub(blank_out, _COMMENT.sub(blank_out, text)).split(";"):
-        if fields := chunk.split():
-            records.append(fields)
-            rows.append(line + chunk.count("\n", 0, chunk.index(fields[0])))
-        line += chunk.count("\n")
+    text = _STATEMENT.sub(blank_out, _COMMENT.sub(blank_out, text))
+    records = {found.start(): found[0].split() for found in re.finditer(r"[^;\s][^;]*", text)}
+    rows = np.searchsorted([end.start() for end in re.finditer("\n", text)], list(records)) + 1
     if not records:
         refuse("no-records")
-    if fields:
+    if not text.rstrip().endswith(";"):
         warn("last-semicolon", row=rows[-1])
-    width = Counter(map(len, records)).most_common(1)[0][0]
+    width = mode(map(len, records.values()))
     check_size(width, "columns")
-    for fields, row in zip(records, rows, strict=True):
+    for fields, row in zip(records.values(), rows, strict=True):
         if len(fields) != width or width < 2:
             refuse("bad-record", row=row, text=fields[0], n=len(fields), width=max(width, 2))
-    columns = enumerate(zip(*records, strict=True), start=1)
-    return [Column.from_cells("", at, str(at), cells, np.array(rows)) for at, cells in columns]
+    columns = enumerate(zip(*records.values(), strict=True), start=1)
+    return [Column.from_cells("", at, str(at), cells, rows) for at, cells in columns]
 
 
 def _count_groups(opening: str, columns: list[Column], labelled: int, options: Options) -> int:
