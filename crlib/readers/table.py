@@ -17,6 +17,7 @@ from crlib.readers.options import COVARIATE_OPTIONS, ROLE_OPTIONS, ColumnName, O
 from crlib.readers.vocabulary import MISSING, UNSAVED, key
 
 Texts = NDArray[np.object_]
+Grid = Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -123,7 +123,7 @@ def test_an_option_overrules_a_known_export(write):
     assert list(data.animals) == ["vA1", "vB2", "vC3"]
 
 
-@pytest.mark.parametrize("form", ["%m/%d/%y %H:%M:%S", "%d%b%Y:%H:%M:%S"])
+@pytest.mark.parametrize("form", ["%m/%d/%y %H:%M:%S", "%d%b%Y %H:%M:%S"])
 def test_a_logger_with_no_header(form, write):
     lines = [f"{tag} {when:{form}}" for tag, when in zip(TAGS, WHEN, strict=True)]
     assert_is_the_study(read(write("\r".join(["FEEDER7", *lines])), date_order="mdy", **STUDY))

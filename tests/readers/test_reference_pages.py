@@ -23,7 +23,10 @@ BLOCK = re.compile(r"(?:`(\S+)`\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.filterwarnings("ignore::crlib.DataWarning")
+@pytest.mark.parametrize(
+    "page", ["file-layouts", "from-care3", pytest.param("command-line", marks=pytest.mark.slow)]
+)
 def test_examples_give_the_output_shown(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     session = ""

@@ -7,6 +7,7 @@ from itertools import islice, pairwise, zip_longest
 
 from crlib.readers.limits import check_size
 from crlib.readers.messages import refuse
+from crlib.readers.table import Grid
 from crlib.readers.vocabulary import count_known_names, key
 
 # In order of preference: a comma or a space is often part of a cell, and the others seldom are.
@@ -18,7 +19,7 @@ _RULER = re.compile(r" *[-=]{2,}( +[-=]{2,})+ *")
 _SAMPLE_LINES = 200
 
 
-def split_text(text: str, separator: str | None) -> tuple[list[list[str]], str]:
+def split_text(text: str, separator: str | None) -> tuple[Grid, str]:
     """Split text into cells at the given separator, or at the one that it plainly uses."""
     check_size(text.count("\n"), "rows")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
@@ -39,7 +40,7 @@ def split_text(text: str, separator: str | None) -> tuple[list[list[str]], str]:
     return _parse(text, separator), separator
 
 
-def _fixed_width(lines: list[str]) -> list[list[str]] | None:
+def _fixed_width(lines: list[str]) -> Grid | None:
     """Cut lines where a ruler of dashes shows, or where spaces run down between all the cells."""
     top = lines[:_SAMPLE_LINES]
     if ruler := next(filter(_RULER.fullmatch, top), None):
@@ -59,12 +60,12 @@ def _fixed_width(lines: list[str]) -> list[list[str]] | None:
     return [[line] for line in lines[:first]] + cut
 
 
-def _parse(text: str, separator: str) -> list[list[str]]:
+def _parse(text: str, separator: str) -> Grid:
     # Unlike pandas, the csv module shows which rows were short.
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    rows: list[list[str]] = []
+    rows: list[tuple[str, ...]] = []
     try:
-        rows.extend(reader)
+        rows.extend(map(tuple, reader))  # the garbage collector would go over lists again and again
     except csv.Error:
         line, most = text.split("\n")[reader.line_num - 1], csv.field_size_limit()
         refuse("long-cell" if len(line) > most else "stray-quote", row=len(rows) + 1, most=most)

@@ -14,7 +14,7 @@ from crlib.readers.limits import check_size
 from crlib.readers.messages import note, refuse
 from crlib.readers.numbers import settle_marks
 from crlib.readers.options import COVARIATE_OPTIONS, ROLE_OPTIONS, Options, as_list
-from crlib.readers.table import Column, Table, trim
+from crlib.readers.table import Column, Grid, Table, trim
 from crlib.readers.vocabulary import NO, TIMING, YES, is_value, key, place_in_series, role_of
 
 _ROWS_SEARCHED = 200
@@ -24,7 +24,7 @@ _COMMENT = re.compile(r"#\s(?!\d+$)")
 _TOTAL = re.compile(r"((grand|sub|column) ?)?(totals?|sum|mean|average)( \D*)?:?", re.IGNORECASE)
 
 
-def to_table(grid: list[list[str]], separator: str | None, options: Options) -> Table:
+def to_table(grid: Grid, separator: str | None, options: Options) -> Table:
     """Find the records among the rows and give each column its name. A sheet has no separator."""
     names, first = _locate_header(grid, separator == " ", options)
     # secr writes its header as a comment, which need not name every column.
@@ -37,7 +37,7 @@ def to_table(grid: list[list[str]], separator: str | None, options: Options) -> 
     check_size(width := max(int(lengths.max()), len(names)), "columns")
     check_size(width * len(body), "cells")
     place = str if separator else import_module("openpyxl.utils").get_column_letter
-    padded = (row if len(row) == width else row + [""] * (width - len(row)) for row in body)
+    padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in body)
     cells = np.fromiter(chain.from_iterable(padded), dtype=object).reshape(-1, width)
     named = enumerate(zip_longest(names, cells.T, fillvalue=""), start=1)
     columns = [Column.from_cells(name, at, place(at), texts, rows) for at, (name, texts) in named]
@@ -92,7 +92,7 @@ def find_records(table: Table, is_commented: bool = False) -> Flags:
     return keep
 
 
-def _locate_header(grid: list[list[str]], spaced: bool, options: Options) -> tuple[list[str], int]:
+def _locate_header(grid: Grid, spaced: bool, options: Options) -> tuple[list[str], int]:
     """Give the column names, if there are any, and the number of rows above the records."""
     top: dict[int, list[str]] = {}
     for index, row in enumerate(grid):
