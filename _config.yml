@@ -40,6 +40,11 @@ sphinx:
       - sphinx.ext.viewcode
       - sphinx-mathjax-offline
       - book_site
+    # Where the book is published. The Pages workflow fills these in, through the variables
+    # BOOK_SITE_URL, BOOK_REPOSITORY_URL and BOOK_REPOSITORY_BRANCH.
+    site_url: "" # Downloaded notebooks install crlib from here, and link back to it.
+    repository_url: "" # On GitHub. It gives the pages their source, Colab and Binder links.
+    repository_branch: main
     # These start first. The build's log gives each notebook's time.
     slowest_notebooks:
       - covariates/simulation-study
@@ -57,6 +62,7 @@ sphinx:
       use_download_button: true
       use_fullscreen_button: false
       navigation_with_keys: false # The arrow keys belong to the sliders.
+      max_navbar_depth: 1 # The menu lists only chapters, and looking deeper is slow.
       show_toc_level: 2
       pygments_light_style: a11y-high-contrast-light
       pygments_dark_style: a11y-high-contrast-dark

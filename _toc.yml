@@ -3,6 +3,7 @@ root: book/index
 parts:
   - caption: Start here
     chapters:
+      - file: book/run
       - file: book/start/how-many-mice
       - file: book/start/counting-processes
   - caption: Time and behaviour

@@ -1,7 +1,7 @@
-"""Make the students' copy of the book as a zip: python book/_tools/course.py [--out FILE]
+"""Take the students' zip from the built site: python book/_tools/course.py [--out FILE]
 
-It holds the notebooks without their solutions and audits, the files beside them, and a wheel of
-crlib. Code that is folded in the book goes into a folder called support.
+It holds the executed notebooks without their solutions and audits, the files beside them, and a
+wheel of crlib. Code that is folded in the book goes into a folder called support.
 """
 
 import argparse
@@ -9,15 +9,17 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 import nbformat
 
-from pages import BOOK, ROOT, SUFFIXES, source_files
-from student_pages import places, student_notebook
+from pages import BOOK, ROOT, RUN_PAGE, SUFFIXES, Cells, source_files, source_pages, toc_pages
+from student_pages import markdown_cells, places, student_notebook
 
 NAME = "capture-recapture-course"
-WITHHELD = {BOOK / "practice" / "instructors.md", BOOK / "references.bib"}
+DOWNLOADS = "downloads"
+WITHHELD = {RUN_PAGE, BOOK / "practice" / "instructors.md", BOOK / "references.bib"}
 
 
 def build_wheel(folder: Path) -> Path:
@@ -34,14 +36,16 @@ def build_wheel(folder: Path) -> Path:
     return next(folder.glob("*.whl"))
 
 
-def write_course(folder: Path) -> None:
+def write_course(folder: Path, notebooks: Mapping[Path, Cells], wheel: Path, site: str) -> None:
     """Fill a new folder with what a student is handed."""
-    handed_out = places([path for path in source_files() if path not in WITHHELD])
+    drafts = set(source_pages()) - set(toc_pages())
+    handed_out = places([path for path in source_files() if path not in WITHHELD | drafts])
     for path, place in handed_out.items():
         target = folder / place
         target.parent.mkdir(parents=True, exist_ok=True)
         if path.suffix in SUFFIXES:
-            notebook, support = student_notebook(path, handed_out)
+            cells = markdown_cells(path) if path.suffix == ".md" else notebooks[path]
+            notebook, support = student_notebook(path, cells, handed_out, site)
             nbformat.write(notebook, target)
             for name, text in support.items():
                 (target.parent / name).parent.mkdir(parents=True, exist_ok=True)
@@ -49,7 +53,7 @@ def write_course(folder: Path) -> None:
         else:
             shutil.copy(path, target)
 
-    wheel = build_wheel(folder)
+    shutil.copy(wheel, folder)
     # The book's versions give the book's random numbers, which its text describes.
     shutil.copy(ROOT / "requirements.txt", folder / "versions.txt")
     shutil.copy(ROOT / "LICENSE", folder)
@@ -58,20 +62,22 @@ def write_course(folder: Path) -> None:
     (folder / "README.txt").write_text(readme.format(wheel=wheel.name), encoding="utf-8")
 
 
-def build_zip(out: Path) -> Path:
-    """Write the zip, which unpacks into a single folder."""
+def build_zip(folder: Path, notebooks: Mapping[Path, Cells], wheel: Path, site: str) -> None:
+    """Write the zip into a folder. It unpacks into a single folder of its own."""
     with tempfile.TemporaryDirectory() as staging:
-        write_course(Path(staging) / NAME)
-        archive = shutil.make_archive(str(Path(staging) / NAME), "zip", staging, NAME)
-        out.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(archive, out)
-    return out
+        write_course(Path(staging) / NAME, notebooks, wheel, site)
+        shutil.make_archive(str(folder / NAME), "zip", staging, NAME)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=ROOT / "_build" / f"{NAME}.zip")
-    print(build_zip(parser.parse_args().out))
+    out = parser.parse_args().out
+    served = ROOT / "_build" / "html" / DOWNLOADS / f"{NAME}.zip"
+    if not served.exists():
+        parser.error("the zip is made with the site, so run `jupyter-book build .` first")
+    out.parent.mkdir(parents=True, exist_ok=True)
+    print(shutil.copy(served, out))
 
 
 if __name__ == "__main__":

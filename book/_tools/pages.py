@@ -10,6 +10,7 @@ from crlib.teaching.chapters import chapter_numbers
 
 ROOT = Path(__file__).resolve().parents[2]
 BOOK = ROOT / "book"
+RUN_PAGE = BOOK / "run.md"
 SUFFIXES = (".ipynb", ".md")
 CLOSING = "Checked against the paper"
 FOLDED = {"hide-input", "remove-input", "solution", "check", "audit"}

@@ -1,36 +1,22 @@
 """Turn a page of the book into a notebook for students."""
 
-import posixpath
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
+from copy import deepcopy
 from pathlib import Path, PurePosixPath
-from urllib.parse import quote
 
 import nbformat
-from myst_parser.mdit_to_docutils.base import default_slugify
-from nbformat.v4 import new_markdown_cell, new_notebook
+from nbformat.v4 import new_markdown_cell
 
 from crlib.teaching.chapters import with_number
-from pages import (
-    BOOK,
-    CLOSING,
-    SUFFIXES,
-    Cells,
-    markdown_of,
-    numbered_pages,
-    split_at_closing,
-    tags,
-)
+from links import Places, relink
+from pages import BOOK, CLOSING, SUFFIXES, Cells, numbered_pages, split_at_closing, tags
 from plain_markdown import without_directives
+from stored_outputs import as_notebook
 from support_files import moved_out
-from tidy import tidied
 
 ANSWER_SPACE = "*Your answer: double-click here to write it.*"
 IN_PLACE_OF_CLOSING = f"## {CLOSING}\n\nThe comparisons with the paper are on the book's website."
-LOCAL_LINK = re.compile(r"\[([^\[\]]+)\]\((?!\))([\w./-]+\.\w+)?(?:#([^)\s]+))?\)")
-QUOTED_PATH = re.compile(r'(?<=")\.\./[\w./-]+(?=")')
-
-Places = Mapping[Path, PurePosixPath]
 
 
 def places(files: Collection[Path]) -> dict[Path, PurePosixPath]:
@@ -50,24 +36,26 @@ def places(files: Collection[Path]) -> dict[Path, PurePosixPath]:
     return found
 
 
-def student_notebook(
-    page: Path, handed_out: Places
-) -> tuple[nbformat.NotebookNode, dict[str, str]]:
-    """Give the students' copy of a page, and the files that hold its folded code.
+def markdown_cells(page: Path) -> Cells:
+    """Give a Markdown page as cells, because JupyterLab opens a .md file as raw text."""
+    sections = re.split(r"(?m)^(?=## )", without_directives(page.read_text("utf-8")))
+    return [new_markdown_cell(section.strip()) for section in sections]
 
-    Markdown pages become notebooks too, because JupyterLab opens a .md file as raw text.
-    """
-    if page.suffix == ".md":
-        sections = re.split(r"(?m)^(?=## )", without_directives(page.read_text("utf-8")))
-        cells = [new_markdown_cell(section.strip()) for section in sections]
-    else:
-        cells = student_cells(nbformat.read(page, as_version=4).cells)
+
+def student_notebook(
+    page: Path, cells: Cells, handed_out: Places, site: str
+) -> tuple[nbformat.NotebookNode, dict[str, str]]:
+    """Give the students' copy of a page, and the files that hold its folded code."""
+    cells = student_cells(deepcopy(cells))
+    for cell in cells:
+        # In the book these ran beside the solution, so a check would show a pass on a blank.
+        if cell.cell_type == "code" and {"exercise", "check"} & set(tags(cell)):
+            cell.outputs, cell.execution_count = [], None
     if number := numbered_pages().get(page):
         cells[0].source = with_number(cells[0].source, number)
-    for cell in cells:
-        cell.source = relinked(cell.source, page, handed_out)
+    relink(cells, page, handed_out, site)
     cells, files = moved_out(cells, f"support/{page.stem}")
-    return tidied(new_notebook(cells=cells)), files
+    return as_notebook(cells), files
 
 
 def student_cells(cells: Cells) -> Cells:
@@ -89,30 +77,3 @@ def without_solutions(cells: Cells) -> Cells:
             kept.append(new_markdown_cell(ANSWER_SPACE))
             has_space = True
     return kept
-
-
-def relinked(text: str, page: Path, handed_out: Places) -> str:
-    """Point links and paths into the zip. A link to a file that is not there becomes its text."""
-
-    def moved(name: str) -> str:
-        place = handed_out.get((page.parent / name).resolve())
-        return posixpath.relpath(place, handed_out[page].parent) if place else name
-
-    def replace(link: re.Match[str]) -> str:
-        label, name, slug = link.groups("")
-        target = (page.parent / name).resolve() if name else page
-        if not target.exists():
-            return link[0]  # Such as the Python expression rates[key](self.tau).
-        if target not in handed_out:
-            return label
-        return f"[{label}]({moved(name)}{lab_fragment(target, slug) if slug else ''})"
-
-    return QUOTED_PATH.sub(lambda path: moved(path[0]), LOCAL_LINK.sub(replace, text))
-
-
-def lab_fragment(page: Path, slug: str) -> str:
-    """Translate the site's name for a heading into JupyterLab's, which keeps capitals."""
-    for heading in re.findall(r"(?m)^#+ (.*)", markdown_of(page)):
-        if default_slugify(heading) == slug:
-            return "#" + quote(re.sub(r"[`*]", "", heading).replace(" ", "-"))
-    return ""

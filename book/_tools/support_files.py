@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import groupby
 
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell
+from nbformat.v4 import new_code_cell, new_output
 
 from pages import Cells, is_visible, tags
 
@@ -30,7 +30,8 @@ def moved_out(cells: Cells, folder: str) -> tuple[Cells, dict[str, str]]:
         if not is_folded:
             kept += group
             continue
-        text = "\n\n".join(showing_its_value(cell.source) for cell in group)
+        folded = list(group)
+        text = "\n\n".join(showing_its_value(cell.source) for cell in folded)
         name = next((name for call, name in NAMES.items() if f"{call}(" in text), "code")
         name = "picture" if "pictures." in text else name
         counts[name] += 1
@@ -42,6 +43,8 @@ def moved_out(cells: Cells, folder: str) -> tuple[Cells, dict[str, str]]:
             kept[-1].source += f"\n\n{line}"  # So that changing a number redraws its figure.
         else:
             kept.append(new_code_cell(line, metadata={"tags": ["runs-check"] * is_check}))
+        kept[-1].outputs += [as_displayed(output) for cell in folded for output in cell.outputs]
+        kept[-1].execution_count = folded[-1].execution_count
     return kept, files
 
 
@@ -71,3 +74,10 @@ def showing_its_value(source: str) -> str:
     lines = source.splitlines()
     lines[last.lineno - 1] = f"_value = {lines[last.lineno - 1]}"
     return "\n".join([*lines, "if _value is not None:", "    display(_value)"])
+
+
+def as_displayed(output: NotebookNode) -> NotebookNode:
+    """Give a cell's output as its file would show it."""
+    if output.output_type != "execute_result":
+        return output
+    return new_output("display_data", output.data, metadata=output.metadata)

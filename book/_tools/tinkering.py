@@ -4,6 +4,7 @@ import ast
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
@@ -72,9 +73,11 @@ def nudged(source: str, number: ast.Constant) -> str:
     return b"\n".join(lines).decode()
 
 
-def run(notebook: nbformat.NotebookNode, folder: Path, environment: Mapping[str, str]) -> None:
-    """Run every cell, keeping errors among the outputs."""
-    client = NotebookClient(notebook, timeout=1800, allow_errors=True)
+def run(
+    notebook: nbformat.NotebookNode, folder: Path, environment: Mapping[str, str], **options: Any
+) -> None:
+    """Run every cell, keeping errors among the outputs. The options are nbclient's."""
+    client = NotebookClient(notebook, timeout=1800, allow_errors=True, **options)
     client.execute(cwd=str(folder), env=dict(environment))
 
 

@@ -1,4 +1,4 @@
-"""The students' zip, unpacked outside the repository.
+"""The students' zip, fetched from the built site and unpacked outside the repository.
 
 That each check passes on its solution is tested by nbval, under which a failed check raises.
 """
@@ -7,15 +7,19 @@ import os
 import re
 import shutil
 import subprocess
+import symtable
 import sys
 
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from course import NAME, WITHHELD, build_zip
+from course import NAME, WITHHELD
+from links import page_address, relinked
 from pages import (
     BOOK,
+    ROOT,
+    RUN_PAGE,
     SUFFIXES,
     is_visible,
     numbered_pages,
@@ -24,14 +28,17 @@ from pages import (
     tags,
 )
 from plain_markdown import without_directives
-from student_pages import places, relinked
+from student_pages import places
 from support_files import moved_out
+from tests.serving import fetch, offered
 from tinkering import faults_for_students, run, tinker
+from warm_kernels import WarmKernelManager
 
 FILES = [path for path in source_files() if path not in WITHHELD]
 PLACES = places(FILES)
 PAGES = [path for path in FILES if path.suffix in SUFFIXES]
 NOTEBOOKS = [path for path in FILES if path.suffix == ".ipynb"]
+TO_THE_SITE = re.compile(r"\[([^\]]+)\]\(http[^)]+/book/[\w/-]+\.html[^)]*\)")
 
 
 def each(pages):
@@ -39,9 +46,10 @@ def each(pages):
 
 
 @pytest.fixture(scope="module")
-def course(tmp_path_factory):
+def course(tmp_path_factory, site, serve):
     folder = tmp_path_factory.mktemp("student")
-    shutil.unpack_archive(build_zip(folder / "course.zip"), folder)
+    (folder / "course.zip").write_bytes(fetch(offered(page_address(RUN_PAGE, serve(site)), ".zip")))
+    shutil.unpack_archive(folder / "course.zip", folder)
     return folder / NAME
 
 
@@ -53,7 +61,7 @@ def student_environment(course):
     options = ["--quiet", "--no-deps", "--no-index", "--target", target]
     subprocess.run([sys.executable, "-m", "pip", "install", *options, wheel], check=True)
     variables = {name: value for name, value in os.environ.items() if not name.startswith("CRLIB")}
-    return variables | {"PYTHONPATH": str(target)}
+    return variables | {"PYTHONPATH": str(target), "LOKY_MAX_CPU_COUNT": "1"}
 
 
 def handed_out(course, page):
@@ -85,10 +93,12 @@ def test_chapters_sort_in_the_order_of_their_numbers(course):
 def test_solutions_and_audits_are_gone_and_nothing_else_is_lost(course, page):
     story, closing = split_at_closing(nbformat.read(page, as_version=4).cells)
     student = handed_out(course, page).cells
-    assert all(is_visible(cell) and not cell.get("outputs") for cell in student)
+    assert all(is_visible(cell) for cell in student)
     in_notebook = "\n".join(cell.source for cell in student)
     text = in_notebook + support_of(course, page).replace("_value = ", "")
     assert "**Solution" not in text
+    # A link to a page that is not handed out leads to the site, if the build knew its address.
+    in_notebook, text = (TO_THE_SITE.sub(r"\1", words) for words in (in_notebook, text))
     for cell in story[1:]:
         source = relinked(cell.source, page, PLACES)
         if not {"solution", "audit"} & set(tags(cell)):
@@ -99,6 +109,51 @@ def test_solutions_and_audits_are_gone_and_nothing_else_is_lost(course, page):
     assert not closing or "Ledger(" not in text
 
 
+def plain_outputs(cells):
+    outputs = (output for cell in cells for output in cell.get("outputs", []))
+    return [output.get("text") or output.data["text/plain"] for output in outputs]
+
+
+@each(NOTEBOOKS)
+def test_outputs_are_those_of_the_story_and_none_is_from_an_answer(course, site, page):
+    download = nbformat.read(site / "_sources" / page.relative_to(ROOT), as_version=4).cells
+    answers = {"exercise", "solution", "check", "audit"}
+    story = [cell for cell in split_at_closing(download)[0] if not answers & set(tags(cell))]
+    student = handed_out(course, page).cells
+    assert plain_outputs(student) == plain_outputs(story) != []
+    for cell in student:
+        if cell.cell_type == "code":
+            is_left_to_run = bool({"exercise", "runs-check"} & set(tags(cell)))
+            assert (cell.execution_count is None) == is_left_to_run, cell.source
+            assert not (is_left_to_run and cell.outputs), cell.source
+
+
+def names_from_solutions(cells):
+    """Give the variables that a solution sets and that a cell whose output is kept then reads."""
+    from_solution, borrowed = set(), set()
+    for cell in split_at_closing(cells)[0]:
+        if cell.cell_type != "code" or {"exercise", "check", "audit"} & set(tags(cell)):
+            continue
+        symbols = symtable.symtable(cell.source, "cell", "exec").get_symbols()
+        assigned = {symbol.get_name() for symbol in symbols if symbol.is_assigned()}
+        if "solution" in tags(cell):
+            from_solution |= assigned
+        else:
+            from_solution -= assigned
+            borrowed |= from_solution & set(re.findall(r"\w+", cell.source))
+    return borrowed
+
+
+@each(NOTEBOOKS)
+def test_no_stored_output_rests_on_a_solution(page):
+    assert names_from_solutions(nbformat.read(page, as_version=4).cells) == set()
+
+
+def test_a_cell_that_shows_a_solutions_value_is_noticed():
+    solution = new_code_cell("size = 42", metadata={"tags": ["solution"]})
+    assert names_from_solutions([solution, new_code_cell("print(size)")]) == {"size"}
+
+
 @each(PAGES)
 def test_page_reads_in_plain_jupyterlab(course, page):
     cells = handed_out(course, page).cells
@@ -107,6 +162,7 @@ def test_page_reads_in_plain_jupyterlab(course, page):
             myst = re.search(r"(?m)^\s*(```+|:::+)\{|\{[a-z:-]+\}`|^\(\S+\)=$", cell.source)
             assert not myst, f"Only Sphinx understands {myst[0]}"
     text = "\n".join(cell.source for cell in cells) + support_of(course, page)
+    assert not re.search(r"(?i)\bclone\b", text)
     for link in re.findall(r"\]\(([\w./-]+\.(?:ipynb|md|csv|png|xlsx|py))[#)]", text):
         assert ((course / PLACES[page]).parent / link).exists(), link
         assert not link.endswith(".md"), "JupyterLab would open this as raw text."
@@ -120,7 +176,8 @@ def test_notebook_runs_after_tinkering_and_no_check_passes(course, student_envir
     changes = tinker(notebook.cells)
     assert changes or page not in numbered_pages(), "There is no visible number to change."
     notebook.cells.append(new_code_cell("import crlib; print(crlib.__file__)"))
-    run(notebook, (course / PLACES[page]).parent, student_environment)
+    folder = (course / PLACES[page]).parent
+    run(notebook, folder, student_environment, kernel_manager_class=WarmKernelManager)
     assert notebook.cells[-1].outputs[0].text.startswith(student_environment["PYTHONPATH"])
     assert list(faults_for_students(notebook.cells)) == [], changes
 
@@ -140,7 +197,7 @@ def test_moved_code_shares_variables_shows_its_value_and_reports_its_errors(tmp_
         (tmp_path / name).write_text(text)
     notebook = new_notebook(cells=cells)
     assert tinker(notebook.cells) == ["size = 12"]
-    run(notebook, tmp_path, os.environ)
+    run(notebook, tmp_path, os.environ, kernel_manager_class=WarmKernelManager)
     assert [cell.outputs[0].data["text/plain"] for cell in notebook.cells[:2]] == ["24", "24"]
     (fault,) = faults_for_students(notebook.cells)
     assert fault.startswith("AssertionError")

@@ -7,11 +7,13 @@ import sys
 import tomllib
 import zipfile
 
+import nbformat
 import pytest
 import yaml
 
 from course import build_wheel
-from pages import ROOT
+from lone_notebooks import lone_notebook
+from pages import BOOK, ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
@@ -19,7 +21,7 @@ USE = """
 import importlib.util, sys
 import crlib
 assert crlib.__file__.startswith(sys.prefix), crlib.__file__
-for tool in ("sphinx", "jupyter_book", "jupyterlab", "pytest", "sympy"):
+for tool in ("sphinx", "jupyter_book", "jupyterlab", "pytest", *sys.argv[1:]):
     assert importlib.util.find_spec(tool) is None, tool
 import crlib.display, crlib.teaching
 print(round(crlib.fit(crlib.datasets.house_mouse(), "Mt").population, 2))
@@ -40,20 +42,41 @@ def test_the_wheel_holds_the_whole_package_and_nothing_else(tmp_path):
     assert packed == {path.relative_to(ROOT).as_posix() for path in files if path.suffix != ".pyc"}
 
 
+def run(*command, cwd):
+    variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    variables["PIP_CONSTRAINT"] = (ROOT / "requirements.txt").as_uri()
+    variables["no_proxy"] = f"127.0.0.1,{variables.get('no_proxy', '')}"
+    result = subprocess.run(command, cwd=cwd, env=variables, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def install_by_running_chapters(scripts, folder, serve):
+    """Run two downloads where there is only Jupyter. The first one installs the served wheel."""
+    run(scripts / "pip", "install", "--no-compile", "ipykernel", "nbclient", cwd=folder)
+    wheel, site = build_wheel(folder / "site").name, serve(folder / "site")
+    # One needs SymPy, and the other a data file.
+    for page in (BOOK / "self-marking/markov-chain.ipynb", BOOK / "practice/your-own-data.ipynb"):
+        cells = nbformat.read(page, as_version=4).cells
+        (empty := folder / page.stem).mkdir()
+        download = lone_notebook(page, cells, wheel, f"{site}/{wheel}", site)
+        nbformat.write(download, empty / page.name)
+        run(scripts / "jupyter-execute", page.name, cwd=empty)
+
+
 @pytest.mark.install
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_a_fresh_install_fits_the_mice_and_has_the_command(source, tmp_path):
-    def run(*command):
-        result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-        assert result.returncode == 0, result.stderr
-        return result.stdout
-
-    run(sys.executable, "-m", "venv", "env")
+def test_a_fresh_install_fits_the_mice_and_has_the_command(source, tmp_path, serve):
+    run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
     scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
-    package = build_wheel(tmp_path) if source == "wheel" else f"git+{ROOT.as_uri()}"
-    run(scripts / "pip", "install", "--no-compile", "-c", ROOT / "requirements.txt", package)
-    assert run(scripts / "python", "-I", "-c", USE).strip() == "173.73"
+    if source == "wheel":
+        install_by_running_chapters(scripts, tmp_path, serve)
+    else:
+        run(scripts / "pip", "install", "--no-compile", f"git+{ROOT.as_uri()}", cwd=tmp_path)
+    absent = ["sympy"] * (source == "git")
+    assert run(scripts / "python", "-I", "-c", USE, *absent, cwd=tmp_path).strip() == "173.73"
 
     (tmp_path / "captures.csv").write_text("id,time\na,1\nb,2\na,3\nc,4\nb,5\nd,6\na,7\n")
-    report = json.loads(run(scripts / "crlib", "fit", "captures.csv", "--tau", "8", "--json"))
+    command = [scripts / "crlib", "fit", "captures.csv", "--tau", "8", "--json"]
+    report = json.loads(run(*command, cwd=tmp_path))
     assert (report["animals"], report["captures"]) == (4, 7)

@@ -209,12 +209,12 @@ def test_a_solution_that_fails_its_check_fails_nbval(tmp_path):
     assert "You got 41" in result.stdout
 
 
-def test_a_change_to_the_package_empties_the_cache_and_one_to_prose_does_not(tmp_path):
-    (tmp_path / "__init__.py").write_text("a = 1")
+def test_a_change_to_data_empties_the_cache_and_one_to_prose_does_not(tmp_path):
+    (tmp_path / "values.csv").write_text("a = 1")
     before = fingerprint(tmp_path)
     (tmp_path / "page.md").write_text("Words")
     assert fingerprint(tmp_path) == before
-    (tmp_path / "__init__.py").write_text("a = -1")
+    (tmp_path / "values.csv").write_text("a = -1")
     assert fingerprint(tmp_path) != before
 
 

@@ -1,11 +1,13 @@
 """What can be checked in the built files without a browser."""
 
+import re
 from functools import cache
 from urllib.parse import unquote, urlsplit
 
-import nbformat
 import pytest
 from bs4 import BeautifulSoup
+
+from pages import ROOT, RUN_PAGE
 
 pytestmark = pytest.mark.site
 
@@ -50,14 +52,15 @@ def test_no_widget_waits_for_a_kernel(built):
     assert not parse(built).select('script[type="application/vnd.jupyter.widget-view+json"]')
 
 
-def test_download_is_the_source_of_the_page(built, source):
-    links = [link["href"] for link in parse(built).select("a.btn-download-source-button")]
-    (offered,) = [built.parent / link for link in links if link.endswith(source.suffix)]
-    if source.suffix == ".ipynb":
-        ours, theirs = (nbformat.read(path, as_version=4).cells for path in (source, offered))
-        assert [cell.source for cell in theirs] == [cell.source for cell in ours]
-    else:
-        assert offered.read_text("utf-8") == source.read_text("utf-8")
+def test_page_leads_to_running_code(built, source, site):
+    def targets(selector):
+        return [(built.parent / link["href"]).resolve() for link in parse(built).select(selector)]
+
+    download = site / "_sources" / source.relative_to(ROOT)
+    assert targets("a.btn-download-source-button") == [download]
+    assert targets("h1 + .run-links a[download]") == [download] * (source.suffix == ".ipynb")
+    assert source == RUN_PAGE or site / "book" / "run.html" in targets("h1 + .run-links a")
+    assert not re.search(r"(?i)\bclone\b|pip install crlib", parse(built).article.text)
 
 
 def test_broken_links_are_noticed(tmp_path):

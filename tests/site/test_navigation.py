@@ -1,5 +1,7 @@
 """Getting about the served site: search, menu, downloads and the theme switch."""
 
+import zipfile
+
 import nbformat
 import pytest
 from playwright.sync_api import expect
@@ -50,6 +52,17 @@ def test_notebook_downloads(browser, landing):
             page.locator("a.btn-download-source-button[href$='.ipynb']").click()
         assert download.value.suggested_filename == "index.ipynb"
         nbformat.validate(nbformat.read(download.value.path(), as_version=4))
+
+
+def test_a_chapter_leads_to_the_zip_and_the_wheel(browser, landing):
+    with visit(browser, landing.replace("index", "start/how-many-mice")) as opened:
+        page = opened.page
+        page.locator(".run-links").get_by_text("Run the book").click()
+        for label in ("The course zip", "The wheel of crlib"):
+            with page.expect_download() as download:
+                page.get_by_role("link", name=label).click()
+            assert zipfile.is_zipfile(download.value.path())
+        expect(page.locator("article")).to_contain_text(download.value.suggested_filename)
 
 
 def test_phone_menu_opens_and_leads_to_a_chapter(browser, landing):
