@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from bs4 import BeautifulSoup, Tag
+from bs4 import BeautifulSoup, SoupStrainer, Tag
 from sphinx_external_toc.parsing import parse_toc_yaml
 
 from pages import ROOT
 from printing import PrintError
 
+ARTICLE = SoupStrainer("article", class_="bd-article")
 # What only makes sense on a screen. A <source> is the phone's drawing of a figure.
 FURNITURE = ".headerlink, .viewcode-link, .toctree-wrapper, .run-links, picture > source"
 
@@ -56,7 +57,7 @@ def read_chapter(site: Path, name: str, part: str) -> Chapter:
     file = site / f"{name}.html"
     if not file.exists():
         raise PrintError(f"The site has no page {file}. Run `make book` first.")
-    article = BeautifulSoup(file.read_text("utf-8"), "html.parser").select_one("article.bd-article")
+    article = BeautifulSoup(file.read_text("utf-8"), "html.parser", parse_only=ARTICLE)
     for piece in article.select(FURNITURE):
         piece.extract()
     if not part:

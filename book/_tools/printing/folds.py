@@ -32,16 +32,17 @@ def unfold(chapters: list[Chapter]) -> Tag | None:
 
 def _leave_rows_to_ledger(closing: Tag, ledger: Chapter) -> None:
     """Drop a chapter's rows. Links to them go to the ledger's copies, which link to the working."""
+    section = closing.find_parent("section")["id"]
     for row in closing.select(".ledger-row[id]"):
         if link := ledger.body.find("a", href=f"#{row['id']}"):
             link.find_parent(class_="ledger-row")["id"] = row["id"]
-            link["href"] = f"#{closing.find_parent('section')['id']}"
+            link["href"] = f"#{section}"
             row.extract()
     for group in closing.select(".ledger-group:not(:has(.ledger-row))"):
         group.extract()
-    closing.summary.append(
-        element(f'<span>. <a href="#{LEDGER}">The ledger</a> lists them.</span>')
-    )
+    if link := ledger.body.find("a", href=f"#{section}"):
+        first = page_reference(link.find_parent(class_="ledger-row")["id"])
+        closing.summary.append(element(f"<span>. The ledger lists them, from {first}</span>"))
 
 
 def _folds(within: Tag, label: str) -> list[Tag]:

@@ -10,8 +10,9 @@ from pypdf import PdfReader
 from printing import PrintError
 
 OLDEST_CHROMIUM = 131  # The first to print running heads from a style sheet.
-PIXEL_DENSITY = 3
+PIXEL_DENSITY = 3  # Keeps a plot sharp if a browser prints its canvas as pixels.
 MOST_PRINTINGS = 4
+MOST_FAULTS_SHOWN = 20
 FILL_IN = """pages => {
     const blanks = [...document.querySelectorAll("[data-page-of]")];
     const wrong = blanks.filter(blank => blank.textContent !== String(pages[blank.dataset.pageOf]));
@@ -50,7 +51,9 @@ def _typeset(page: Page, file: Path) -> None:
     page.goto(file.as_uri(), timeout=0)
     found = page.evaluate("typeset()")
     if faults := faults + found:
-        raise PrintError("\n  ".join(["These did not render:", *faults]))
+        shown = faults[:MOST_FAULTS_SHOWN]
+        heading = f"The book did not render ({len(shown)} of {len(faults)} faults):"
+        raise PrintError("\n  ".join([heading, *shown]))
 
 
 def _page_numbers(reader: PdfReader) -> dict[str, int]:

@@ -13,7 +13,10 @@ window.typeset = (() => {
   const SMALLEST_SCALE = 0.6;
   const SMALLEST_CODE_SCALE = 0.8;
   const TALLEST_UNBROKEN_PX = 260;
-  const LEAST_ON_LAST_PAGE_PX = 170;
+  const LEAST_ON_LAST_PAGE_PX = 200;
+  const TWO_LINES_PX = 45;
+  const THREE_LINES_PX = 70;
+  const CONTAINERS = "section, ul, ol, dl, dd, table, tbody, div:has(> table), .entry, .ledger-summary";
 
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
   const height = (element) => element.getBoundingClientRect().height;
@@ -71,7 +74,8 @@ window.typeset = (() => {
 
   // Chromium would shrink every page to fit the widest thing in the book.
   function tooWide() {
-    return all("article").filter((article) => article.scrollWidth > article.clientWidth + 1).map((article) => {
+    const spilling = all("article").filter((article) => article.scrollWidth > article.clientWidth + 1);
+    return spilling.map((article) => {
       const edge = article.getBoundingClientRect().right + 1;
       const culprit = all("*", article).find((inner) => inner.getBoundingClientRect().right > edge);
       return fault(article, "too wide for the page", (culprit ?? article).textContent);
@@ -80,12 +84,17 @@ window.typeset = (() => {
 
   function blocks(parent) {
     return [...parent.children].flatMap((child) =>
-      child.matches("section, ul, ol, dl") ? blocks(child) : [child]);
+      child.matches(CONTAINERS) ? blocks(child) : [child]);
   }
 
   function keepTogether() {
     const short = all(".admonition, .cell_input, .entry, .crlib-table, pre, table, li")
       .filter((block) => height(block) < TALLEST_UNBROKEN_PX);
+    // Chromium breaks a paragraph of two or three lines in spite of `orphans` and `widows`.
+    short.push(...all("p").filter((paragraph) => height(paragraph) < THREE_LINES_PX));
+    // A line or two after a heading, or before a table, code or list, leads into what follows.
+    const leads = all(":is(h2, h3) + p, section > p:has(+ :not(p, section, .admonition))")
+      .filter((paragraph) => paragraph.nextElementSibling && height(paragraph) < TWO_LINES_PX);
     // A chapter must not end with a line or two alone on a page.
     const endings = all("article").flatMap((article) => {
       const end = article.getBoundingClientRect().bottom;
@@ -93,6 +102,7 @@ window.typeset = (() => {
         (block) => end - block.getBoundingClientRect().top < LEAST_ON_LAST_PAGE_PX);
     });
     for (const block of [...short, ...endings]) block.style.breakInside = "avoid";
+    for (const block of leads) block.style.breakAfter = "avoid";
     for (const block of endings) block.style.breakBefore = "avoid";
   }
 
