@@ -89,7 +89,7 @@ def test_a_slider_is_a_still_above_its_setting_and_caption(texts):
     text = texts[first_page_with(texts, "Different mice seen so far")]
     assert re.search(r"SETTING ?Suppose there are N mice: \d+", text)
     assert "The mice that Coulombe had seen by each occasion" in text
-    assert re.search("50 ?100 ?150 ?200", text), "the axis is drawn only by the plot's script"
+    assert "1 2 3 4 5 6 7 8 9 10" in text, "the axis is drawn only by the plot's script"
 
 
 def test_no_control_or_plotting_code_is_printed_and_no_page_is_empty(texts):
@@ -104,13 +104,14 @@ def test_an_answer_stands_apart_on_the_page_that_its_question_names(texts):
     assert asked < named == first_page_with(texts, "You then expect only two or three recaptures")
 
 
-def test_nothing_is_written_if_maths_or_a_slider_fails(browser, site, tmp_path):
+def test_nothing_is_written_if_maths_a_slider_a_link_or_a_width_is_wrong(browser, site, tmp_path):
     shutil.copytree(site / "_static", tmp_path / "_static")
     front = (site / "book" / "index.html").read_text("utf-8")
-    front = front.replace("</h1>", r'</h1><span class="math">\(\nonsense\)</span>')
+    flaws = r'<span class="math">\(\nonsense\)</span><a href="#gone">Gone</a>'
+    front = front.replace("</h1>", f"</h1>{flaws}<table><tr><td>{'wide' * 100}</table>")
     (tmp_path / "book").mkdir()
     (tmp_path / "book" / "index.html").write_text(front.replace('"frames"', '"lost"'), "utf-8")
-    with pytest.raises(PrintError, match=r"(?s)bad maths.*nonsense.*a slider was not drawn"):
+    with pytest.raises(PrintError, match=r"(?s)nonsense.*slider was not drawn.*gone.*too wide"):
         pdf.make_pdf(browser, tmp_path, [FRONT], tmp_path / "book.pdf")
     assert not (tmp_path / "book.pdf").exists()
 

@@ -8,7 +8,7 @@ from printing.manuscript import Manuscript
 
 
 def bind(printed: PdfReader, manuscript: Manuscript) -> PdfWriter:
-    book = PdfWriter(clone_from=printed)
+    book = PdfWriter(printed, incremental=True)  # Appends, and leaves the pages as printed.
     places = printed.named_destinations
 
     def mark(

@@ -42,7 +42,7 @@ def _leave_rows_to_ledger(closing: Tag, ledger: Chapter) -> None:
         group.extract()
     if link := ledger.body.find("a", href=f"#{section}"):
         first = page_reference(link.find_parent(class_="ledger-row")["id"])
-        closing.summary.append(element(f"<span>. The ledger lists them, from {first}</span>"))
+        closing.summary.append(element(f"<span>. The ledger lists them, from {first}.</span>"))
 
 
 def _folds(within: Tag, label: str) -> list[Tag]:

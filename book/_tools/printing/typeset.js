@@ -21,7 +21,7 @@ window.typeset = (() => {
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
   const height = (element) => element.getBoundingClientRect().height;
   const fault = (element, problem, detail) =>
-    `${element.closest("article").id}: ${problem}: ${detail.trim().slice(0, 100)}`;
+    `${element.closest("section[id], article").id}: ${problem}: ${detail.trim().slice(0, 100)}`;
 
   function badMaths() {
     return [
@@ -77,8 +77,9 @@ window.typeset = (() => {
     const spilling = all("article").filter((article) => article.scrollWidth > article.clientWidth + 1);
     return spilling.map((article) => {
       const edge = article.getBoundingClientRect().right + 1;
-      const culprit = all("*", article).find((inner) => inner.getBoundingClientRect().right > edge);
-      return fault(article, "too wide for the page", (culprit ?? article).textContent);
+      const culprit =
+        all("*", article).find((inner) => inner.getBoundingClientRect().right > edge) ?? article;
+      return fault(culprit, "too wide for the page", culprit.textContent || culprit.localName);
     });
   }
 
