@@ -105,7 +105,8 @@ def _ticks(limits: Range, log: bool, whole: bool = False) -> dict[float, str]:
     if log and high >= 4 * low:
         return {tick: f"{tick:g}" for tick in _log_ticks(low, high)}
     slack = 1e-9 * (high - low)
-    round_numbers = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high)
+    locator = MaxNLocator(13 if whole else 6, steps=[1, 2, 5, 10], integer=whole)
+    round_numbers = locator.tick_values(low, high)
     ticks = [float(tick) for tick in round_numbers if low - slack <= tick <= high + slack]
     return dict(zip(ticks, readouts(ticks), strict=True))
 
