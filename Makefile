@@ -43,8 +43,8 @@ quick: $(READY) ## In about a minute, test crlib alone, without its slow tests
 	$(BIN)/pytest -n $(WORKERS) --dist worksteal -q -m 'not (slow or site or browser or install)' \
 		crlib tests --ignore tests/formulas --ignore tests/project $(PYTEST_ARGS)
 
-test-install: $(READY) ## Install crlib afresh from a wheel and from a git URL, and use it
-	$(BIN)/pytest -m install tests/project/test_install.py
+test-install: $(READY) ## Install crlib afresh from a wheel, from a git URL and beside Colab's versions
+	$(BIN)/pytest -n $(WORKERS) -m install tests/project/test_install.py tests/project/test_colab.py
 
 test-pins: $(READY) ## Check that the pins have wheels for every system and Python that we support
 	$(BIN)/pytest -m install tests/project/test_pins.py

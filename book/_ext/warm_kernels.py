@@ -16,7 +16,6 @@ from jupyter_client.provisioning import LocalProvisioner
 LIBRARIES = [
     "ipykernel.kernelapp",
     "ipykernel.debugger",
-    "ipywidgets",
     "joblib",
     "matplotlib.pyplot",
     "matplotlib.backends.backend_agg",

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
+from scipy.special import stdtrit
 
 from crlib.errors import DataError
 
@@ -133,19 +133,19 @@ def _margin(without_each: NDArray[np.float64], printed_trials: int, tail: float)
     # Satterthwaite: a variance that rests on a few extreme trials has few degrees of freedom.
     kurtosis = np.mean(squares**2) / squares.mean() ** 2
     degrees = max(2 * n / max(kurtosis - 1, 2), FEWEST_DEGREES)
-    return float(stats.t.isf(tail, min(degrees, n - 1)) * np.sqrt(variance))
+    return float(-stdtrit(min(degrees, n - 1), tail) * np.sqrt(variance))
 
 
 def _percent_band(trials: NDArray[np.float64], printed_trials: int, tail: float) -> Band:
     """Give the percentages that Fisher's exact test cannot tell from ours."""
+    from scipy.stats import hypergeom  # Slow to import, and few chapters need it.
+
     if not np.isin(trials, (0, 1)).all():
         raise DataError("A percentage needs one true or false value for each trial.")
     hits = int(trials.sum())
     theirs = np.arange(printed_trials + 1)
     shape = (trials.size + printed_trials, hits + theirs, printed_trials)
-    smaller_tail = np.minimum(
-        stats.hypergeom.cdf(theirs, *shape), stats.hypergeom.sf(theirs - 1, *shape)
-    )
+    smaller_tail = np.minimum(hypergeom.cdf(theirs, *shape), hypergeom.sf(theirs - 1, *shape))
     accepted = 100 * theirs[smaller_tail > tail] / printed_trials
     return Band(100 * hits / trials.size, float(accepted.min()), float(accepted.max()))
 

@@ -1,5 +1,6 @@
 """Run the notebooks strictly, and run them again whenever what they depend on changes."""
 
+import gc
 import hashlib
 import os
 import shutil
@@ -34,6 +35,7 @@ def fingerprint(book: Path) -> str:
 def prepare(app: Sphinx, config: Config) -> None:
     """Point the notebook cache, which itself sees only code cells, at a folder for these inputs."""
     os.environ.update(KERNEL_ENVIRONMENT)
+    gc.set_threshold(100_000)  # Or Python spends much of the build searching the pages for garbage.
     caches = Path(app.outdir).parent / ".jupyter_cache"
     current = caches / fingerprint(Path(app.srcdir) / "book")
     for stale in set(caches.glob("*/")) - {current}:
