@@ -37,7 +37,7 @@ book: $(SITE) ## Build the website, with warnings as errors
 	@echo "Open _build/html/index.html"
 
 test: $(SITE) ## Run the tests, every notebook, and the site in a browser
-	$(BIN)/pytest -n $(WORKERS) --dist loadfile $(PYTEST_ARGS)
+	$(BIN)/pytest -n $(WORKERS) --dist loadfile -p tests.as_downloaded $(PYTEST_ARGS)
 
 quick: $(READY) ## In about a minute, test crlib alone, without its slow tests
 	$(BIN)/pytest -n $(WORKERS) --dist worksteal -q -m 'not (slow or site or browser or install)' \
@@ -57,7 +57,7 @@ pins: $(READY) ## Write requirements.txt from pyproject.toml; PINS_ARGS=--upgrad
 lab: $(READY) ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter lab $(LAB_ARGS) book/index.ipynb
 
-course: $(READY) ## Make the students' zip, without solutions, in _build
+course: $(SITE) ## Make the students' zip, without solutions, in _build
 	$(BIN)/python book/_tools/course.py
 
 pdf: $(SITE) ## Print the whole book as one PDF in _build; needs Chromium, Chrome or Edge

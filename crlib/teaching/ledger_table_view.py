@@ -96,10 +96,11 @@ def _caption(compared: pd.DataFrame, title: str) -> str:
     agreeing = int((compared["verdict"] == REPRODUCED).sum())
     text = (
         f"<strong>{as_html(title)}: {agreeing} of {len(compared)} cells reproduced.</strong> "
-        "Each cell reads printed / <strong>ours</strong>; point at it for its tolerance."
+        "Each cell reads printed / <strong>ours</strong>. On a screen, point at it for its "
+        "tolerance."
     )
     if (compared["verdict"] == DIFFERS).any():
-        text += " A cell marked ✗ differs, and is listed below the table."
+        text += " A cell marked ✗ differs, and has a row of its own in the ledger."
     if any(_is_weak(cell) for cell in compared.to_dict("records")):
         text += " A † marks a weak check: its tolerance is wider than a factor of two."
     for column, lack in (("mean", "gave no estimate"), ("mean_se", "gave no standard error")):
