@@ -82,6 +82,7 @@ def test_an_oscr_encounter_file(header, refused, write):
         ("session", "K", "1 2 3"),
         ("Session", "Runde", "A B C"),
         ("session", "Datum", "2031-03-14 2031-03-15 2031-03-16"),
+        ("session", "number", "1 2 3"),
         ("survey", "j", "1 2 3"),
     ],
 )

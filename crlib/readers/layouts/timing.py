@@ -121,7 +121,7 @@ def _occasions(
 
 def _finer_than(period: Column, table: Table, tags: Column) -> list[Column]:
     """Where an animal comes twice in a session or a survey, find what may be the true occasion."""
-    unknown = [] if re.search("day|night", key(period.name)) else table.with_role(None)
+    unknown = [] if re.search("day|night", key(period.name)) else table.with_role(None, "amount")
     if not re.fullmatch(SESSION, key(period.name)):
         unknown = [column for column in unknown if {"1", "2"} <= set(column.values)]
     return [c for c in unknown if c.varies_within(tags.codes * len(period.values) + period.codes)]
