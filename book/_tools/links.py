@@ -37,7 +37,7 @@ def relinked(text: str, page: Path, handed_out: Places, site: str = "") -> str:
         elif site and target.suffix in SUFFIXES:
             address, anchor = page_address(target, site), make_id(heading)
         else:
-            return label
+            return f"*{label}*"  # So that a title still stands out from its sentence.
         return f"[{label}]({address}{'#' * bool(anchor)}{anchor})"
 
     return QUOTED_PATH.sub(lambda path: moved(path[0]), LOCAL_LINK.sub(replace, text))

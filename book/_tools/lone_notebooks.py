@@ -14,11 +14,12 @@ from pages import RUN_PAGE, SUFFIXES, Cells, source_files
 from stored_outputs import as_notebook
 
 NOTE = Template("""\
-> **To run this notebook**, ${first}choose *Run all*. The folded cell below runs
-> `%pip install $package sympy` if it is needed.$files
-> The sliders are still pictures until then. If they do not appear the first time, save the notebook
-> and reload the page. The website's page [Run the book]($run_page) says more.""")
-FETCH = "download the wheel of crlib from the book's website into the same folder. Then "
+> **To run this notebook**, ${first}choose *Run all*.
+>
+> The folded cell below installs crlib if you lack it, with `%pip install $package sympy`.$files
+> If the sliders do not appear the first time, save the notebook and reload the page. For more, see
+> [Run the book]($run_page) on the book's website.""")
+FETCH = "put the wheel of crlib in the same folder (the book's website has it), and "
 
 # With no --upgrade and no pins, pip keeps what is there. A newer IPython would break Colab.
 INSTALL = Template("""\

@@ -98,7 +98,7 @@ def test_solutions_and_audits_are_gone_and_nothing_else_is_lost(course, page):
     text = in_notebook + support_of(course, page).replace("_value = ", "")
     assert "**Solution" not in text
     # A link to a page that is not handed out leads to the site, if the build knew its address.
-    in_notebook, text = (TO_THE_SITE.sub(r"\1", words) for words in (in_notebook, text))
+    in_notebook, text = (TO_THE_SITE.sub(r"*\1*", words) for words in (in_notebook, text))
     for cell in story[1:]:
         source = relinked(cell.source, page, PLACES)
         if not {"solution", "audit"} & set(tags(cell)):
@@ -214,7 +214,7 @@ def test_tinkering_changes_every_seed_and_only_the_first_parameter():
 def test_links_follow_pages_into_the_zip():
     page = BOOK / "reference" / "ledger.ipynb"
     text = "[a](errata.md) [b](#can-a-row-fail) [c](../../Makefile.x) [d](../../_config.yml) f[0]()"
-    expected = "[a](errata.ipynb) [b](#Can-a-row-fail%3F) [c](../../Makefile.x) d f[0]()"
+    expected = "[a](errata.ipynb) [b](#Can-a-row-fail%3F) [c](../../Makefile.x) *d* f[0]()"
     assert relinked(text, page, PLACES) == expected
     text = '[e](../start/how-many-mice.ipynb) open("../start/how-many-mice.ipynb")'
     assert relinked(text, page, PLACES).count("../01-02-start/01-how-many-mice.ipynb") == 2

@@ -104,10 +104,10 @@ def test_the_workflow_puts_each_download_where_its_colab_link_points(tmp_path):
 def test_the_note_asks_for_the_wheel_only_if_the_address_is_unknown():
     site, cells = "https://book.invalid", [new_code_cell("1")]
     alone = lone_notebook(PAGE, cells, WHEEL, WHEEL, "").cells[0].source
-    assert "download the wheel" in alone
+    assert "put the wheel" in alone
     assert "](" not in alone
     note, set_up, _ = lone_notebook(PAGE, cells, WHEEL, f"{site}/{WHEEL}", site).cells
-    assert "download the wheel" not in note.source
+    assert "put the wheel" not in note.source
     assert f"]({site}/book/run.html)" in note.source
     assert f"%pip install --quiet {site}/{WHEEL} sympy\n" in set_up.source
 

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.site
 
 NOTEBOOKS = [page for page in source_pages() if page.suffix == ".ipynb"]
 CAPTION = re.compile(r"<(?:fig)?caption")
-LINK_TARGET = re.compile(r"(?<=\])\([^)\s]*\)|[\[\]]")
+LINK_TARGET = re.compile(r"(?<=\])\([^)\s]*\)|[\[\]*]")
 
 
 @pytest.fixture(scope="module", params=NOTEBOOKS, ids=lambda page: str(page.relative_to(BOOK)))
