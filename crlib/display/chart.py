@@ -14,6 +14,7 @@ from crlib.display.stage import Stage, card, note_line
 
 LINE_WIDTH = 2.25
 MARKERS_PER_LINE = 9
+CROWD = 500  # More points than this are too slow to draw one by one, and too small to show a shape.
 FARTHEST = 1e5  # per cent; a browser drops a line that ends much farther off the stage
 
 
@@ -45,6 +46,8 @@ class Chart:
         for look, y in zip(self.looks, self.y, strict=True):
             if look.style not in ("bars", "points"):
                 yield _line(look, _path(across, stage.down(y), steps=look.style == "steps"))
+            elif look.style == "points" and self.x.size > CROWD:
+                yield _specks(look, across, stage.down(y))
         yield "</svg>"
         markers = [dots for i in range(len(self.looks)) for dots in self._markers(i)]
         marks = [mark for mark in self.marks if stage.xlim[0] <= mark <= stage.xlim[1]]
@@ -67,10 +70,10 @@ class Chart:
     def _markers(self, i: int) -> Iterator[Dots]:
         look, x, y = self.looks[i], self.x, self.y[i]
         inside = (self.stage.ylim[0] <= y) & (y <= self.stage.ylim[1])
-        if look.style == "points":
-            size = float(np.clip(58 / np.sqrt(x.size), 1.5, 3.75))
+        if look.style == "points" and x.size <= CROWD:
+            size = min(58 / math.sqrt(x.size), 3.75)
             yield Dots(x[inside], y[inside], _symbol(look, size))
-        elif look.style != "bars":
+        elif look.style not in ("bars", "points"):
             present = np.pad(~np.isnan(y), 1)
             alone = inside & ~present[:-2] & ~present[2:]  # no neighbour to draw a line to
             yield Dots(x[alone], y[alone], Symbol(colour=look.colour, size=2.5))
@@ -91,6 +94,18 @@ def _path(across: Floats, down: Floats, *, steps: bool) -> str:
             moves.append(f"{'L' if joined else 'M'}{x:g} {y:g}")
         joined = present
     return "".join(moves)
+
+
+def _specks(look: Look, across: Floats, down: Floats) -> str:
+    """Draw a crowd of points as the round or square ends of lines with no length."""
+    inside = (down >= 0) & (down <= 100)
+    places = zip(across[inside].tolist(), down[inside].tolist(), strict=True)
+    moves = [f"M{x:g} {y:g}h0" for x, y in places]
+    end = "square" if look.marker == "s" else "round"
+    return (
+        f'<path class="curve c{look.colour}" stroke-width="3.5" stroke-linecap="{end}" '
+        f'd="{"".join(moves)}"/>'
+    )
 
 
 def _line(look: Look, path: str) -> str:

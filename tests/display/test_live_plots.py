@@ -74,6 +74,14 @@ def test_points_off_the_axes_are_left_out(draw):
     assert (outlines(page), dots(page)) == ([], ["50% 75%"])
 
 
+def test_a_crowd_of_points_is_one_element(draw):
+    x = np.arange(1001.0)
+    page = draw(lambda a, b: {"y": Curve(np.where(x == 1, np.nan, x / 25), "points")}, x=x)
+    (crowd,) = outlines(page)
+    assert crowd.endswith("M50 0h0")  # the last that is inside the axes
+    assert (crowd.count("M"), dots(page)) == (500, [])
+
+
 def test_bars_stand_side_by_side_on_zero(draw):
     def bars(a, b):
         return {"up": Curve([10, np.nan], "bars"), "down": Curve([-10, np.nan], "bars")}
