@@ -73,7 +73,7 @@ class Options:
             if value is not None and not (isinstance(value, Integral) and int(value) >= smallest):
                 refuse("not-whole", given=self.spell(name), smallest=smallest)
         if self.tau is not None:
-            positive_number(self.tau, "The study length, tau,")
+            positive_number(self.tau, f"The study length, {option('tau')},")
             self.forbid(["end"], f"a study whose length is {self.spell('tau')}")
         check_size(self.n_occasions or 0, "occasions", option("n_occasions"))
 
