@@ -27,6 +27,8 @@ export MKL_NUM_THREADS := 1
 # Stop glibc from returning NumPy's temporary arrays to the system, only to ask for them again.
 $(SITE) test quick: export MALLOC_TRIM_THRESHOLD_ := 268435456
 $(SITE) test quick: export MALLOC_MMAP_THRESHOLD_ := 33554432
+# The tests' workers already use the cores, so a study in a notebook starts none of its own.
+test: export LOKY_MAX_CPU_COUNT := 1
 
 .PHONY: help book test quick test-install test-pins pins lab course pdf lint tidy benchmark clean
 
@@ -41,7 +43,8 @@ test: $(SITE) ## Run the tests, every notebook, and the site in a browser
 
 quick: $(READY) ## In about a minute, test crlib alone, without its slow tests
 	$(BIN)/pytest -n $(WORKERS) --dist worksteal -q -m 'not (slow or site or browser or install)' \
-		crlib tests --ignore tests/formulas --ignore tests/project $(PYTEST_ARGS)
+		crlib tests --ignore tests/formulas --ignore tests/project --ignore tests/practice \
+		$(PYTEST_ARGS)
 
 test-install: $(READY) ## Install crlib afresh from a wheel, from a git URL and beside Colab's versions
 	$(BIN)/pytest -n $(WORKERS) -m install tests/project/test_install.py tests/project/test_colab.py

@@ -138,6 +138,7 @@ def test_report_refuses_a_bad_place_for_the_page(output, phrase, file, monkeypat
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no device that is always full")
+@pytest.mark.slow
 def test_a_full_disk_is_named_as_the_cause(file, run):
     status, _, err = run(file, "--model", "M0", "-o", "/dev/full", command="report")
     assert (status, err.count("\n")) == (1, 1)
@@ -242,6 +243,7 @@ def test_help_has_examples(capsys):
     assert "crlib fit captures.csv --tau 10" in examples
 
 
+@pytest.mark.slow
 def test_the_module_runs_on_an_ascii_console(frame, file):
     frame.replace("m", "mâle").to_csv(file, index=False)
     done = subprocess.run(

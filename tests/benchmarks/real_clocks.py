@@ -1,6 +1,6 @@
 """Judge every method on real capture times: python tests/benchmarks/real_clocks.py [METHOD ...].
 
-All of them take about an hour, most of it on the profile intervals of the fits with two classes.
+All of them take about 20 minutes, mostly on the profile intervals of hidden differences.
 
 The rule was fixed before any estimate had been seen.
 

@@ -72,6 +72,7 @@ def test_with_exact_times_animals_count_by_their_recaptures_left():
     assert found == pytest.approx(score / np.sqrt(variance))
 
 
+@pytest.mark.slow
 def test_the_default_keeps_its_size_where_the_published_tests_do_not():
     forms = ["times", "times to 1/12", "8 occasions", "otis", "stanley-burnham"]
     rejected = (p_values(120, 1, forms, **SCENARIOS["closed: all at once"]) < 0.05).mean()

@@ -36,6 +36,7 @@ def test_the_aic_with_a_trend_matches_a_likelihood_written_out():
     assert aic_with_trend(crlib.fit(data, "Mb")) == pytest.approx(best.fun + 6, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_gentle_decline_is_not_usually_taken_for_trap_shyness():
     rng, truth = np.random.default_rng(1), design("Mt", population=300)
     chosen = [
@@ -54,6 +55,7 @@ def test_a_large_study_leads_to_a_model_with_every_true_effect(model):
         assert abs(suggestion.fit.population - 3000) < 4 * suggestion.fit.se
 
 
+@pytest.mark.slow
 def test_needless_effects_are_usually_left_out():
     rng, truth = np.random.default_rng(1), design("M0")
     chosen = [

@@ -128,6 +128,7 @@ def test_likelihood_is_the_average_over_the_hidden_factor(data, form, hidden):
 
 @pytest.mark.parametrize("hidden", HIDDEN)
 @pytest.mark.parametrize("form", ["times", "occasions"])
+@pytest.mark.slow
 def test_a_large_study_gives_back_what_was_simulated(form, hidden):
     options = {"covariates": {"sex": np.arange(6000) % 2}, "coefficients": [0.5], "rng": 5}
     data = crlib.simulate(

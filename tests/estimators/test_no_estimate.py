@@ -76,6 +76,7 @@ def test_edge_data(name):
 
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.lists(st.integers(1, 31), min_size=1, max_size=14))
+@pytest.mark.slow
 def test_any_small_study(codes):
     for data, options in every_form(np.array(codes)[:, None] >> np.arange(5) & 1):
         assert_sound(data, **options)

@@ -38,12 +38,14 @@ def simulated(request):
     return trials, linking.standard_error(model, intensity, **plan)
 
 
+@pytest.mark.slow
 def test_bias_is_small_beside_the_standard_error(simulated):
     trials, predicted = simulated
     # A quarter of a standard error costs a 95% interval less than one point of coverage.
     assert abs(trials["population"].mean() - POPULATION) < 0.25 * predicted
 
 
+@pytest.mark.slow
 def test_spread_and_reported_errors_match_the_formula(simulated):
     trials, predicted = simulated
     # Mtb keeps a long upper tail at this size, which lifts the s.d. some 7% above its limit.
@@ -53,6 +55,7 @@ def test_spread_and_reported_errors_match_the_formula(simulated):
     assert trials["se"].median() == pytest.approx(predicted, rel=0.05)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_95_times_in_100(simulated):
     trials, _ = simulated
     covered = (trials["lower"] <= POPULATION) & (trials["upper"] >= POPULATION)

@@ -25,6 +25,7 @@ CODE = [
         ('Plan(traps=80, nights=7, record="counts")', "M0", False),
     ],
 )
+@pytest.mark.slow
 def test_a_student_can_play_to_the_end(monkeypatch, plan, model, enough):
     said = []
     monkeypatch.setattr(crlib.display, "say", said.append)

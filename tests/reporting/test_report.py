@@ -172,6 +172,7 @@ def test_a_warning_about_all_the_parts_reaches_each():
     assert [part.data_warnings[0] for part in report.parts.values()] == [shared, shared]
 
 
+@pytest.mark.slow
 def test_only_the_page_loads_matplotlib():
     script = (
         "import sys, crlib.cli; str(crlib.report(crlib.CaptureData.from_counts([1, 2, 3])));"

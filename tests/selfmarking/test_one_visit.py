@@ -94,6 +94,7 @@ def test_bias_standard_error_and_coverage(size, unseen):
 
 
 @pytest.mark.filterwarnings("ignore::crlib.EstimateWarning")
+@pytest.mark.slow
 def test_profile_interval_covers_when_nearly_all_are_trapped():
     draws = np.random.default_rng(1998).multinomial(100, trinomial(0.03), 150)
     lower, upper = np.array([selfmarking.estimate(c, r).profile_interval() for _, c, r in draws]).T

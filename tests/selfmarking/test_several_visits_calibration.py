@@ -35,6 +35,7 @@ def assert_share(events, nominal):
 
 
 @pytest.mark.parametrize("model", TRUE_RATES)
+@pytest.mark.slow
 def test_bias_and_coverage_of_the_population_and_the_rates(model):
     fits = [selfmarking.fit(visits, model) for visits in studies(TRUE_RATES[model], 300)]
     estimates = np.array([fit.population for fit in fits])
@@ -51,6 +52,7 @@ def test_bias_and_coverage_of_the_population_and_the_rates(model):
     assert_share([fit.fit_p_value < 0.05 for fit in fits], 0.05)
 
 
+@pytest.mark.slow
 def test_coverage_of_the_profile_interval():
     # A 70% level tests both too wide and too narrow with few of these slow intervals.
     fits = [selfmarking.fit(v, "three-rate") for v in studies(TRUE_RATES["three-rate"], 50)]
@@ -58,6 +60,7 @@ def test_coverage_of_the_profile_interval():
     assert_share([lower <= SIZE <= upper for lower, upper in limits], 0.7)
 
 
+@pytest.mark.slow
 def test_size_of_the_test_of_equal_rates():
     p_values = [selfmarking.equal_rates_test(v).p_value for v in studies(Rates.equal(0.03), 300)]
     assert_share(np.less(p_values, 0.05), 0.05)
