@@ -4,8 +4,9 @@
 #   conda activate capture-recapture
 #   jupyter-book build .              the website, in _build/html
 #   jupyter lab book/index.ipynb      the notebooks
+#   python book/_tools/pdf.py         the PDF, after the website
 #   pytest                            the tests, after the website
-#   python book/_tools/course.py      the students' zip
+#   python book/_tools/course.py      the students' zip, after the website
 name: capture-recapture
 channels:
   - conda-forge
