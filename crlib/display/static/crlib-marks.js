@@ -4,6 +4,7 @@
 
 window.crlibMarks = (() => {
   const LINE_WIDTH = 2.25;
+  const SPECK_RADIUS = 1.5;
   const CORNERS = {
     s: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
     "^": [[0, -1.25], [1.15, 0.85], [-1.15, 0.85]],
@@ -29,6 +30,12 @@ window.crlibMarks = (() => {
     context.fillStyle = inside ?? colour;
     context.strokeStyle = colour;
     context.lineWidth = 1.5 * devicePixelRatio;
+    // In a crowd the markers are too small to show a shape, and a square is the quickest to fill.
+    if (radius <= SPECK_RADIUS * devicePixelRatio) {
+      const half = 0.9 * radius;
+      for (const [x, y] of places) context.fillRect(x - half, y - half, 2 * half, 2 * half);
+      return;
+    }
     for (const [x, y] of places) {
       trace(context, marker, x, y, radius);
       context.fill();
@@ -69,5 +76,5 @@ window.crlibMarks = (() => {
     }
   }
 
-  return { LINE_WIDTH, bar, dash, legendKey, markers };
+  return { LINE_WIDTH, SPECK_RADIUS, bar, dash, legendKey, markers };
 })();

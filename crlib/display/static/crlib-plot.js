@@ -209,7 +209,7 @@ window.crlibPlot = (() => {
         };
         if (look.style === "points") {
           const crowded = 2.2 * Math.sqrt(chart.width / x.length);
-          draw(look.marker, () => true, Math.min(3.75, Math.max(1.5, crowded)));
+          draw(look.marker, () => true, Math.min(3.75, Math.max(crlibMarks.SPECK_RADIUS, crowded)));
           return;
         }
         // A value between two gaps has no line to show it.
