@@ -76,8 +76,8 @@ tidy: $(READY) ## Strip the notebooks' outputs and format their code
 
 benchmark: $(READY) ## Time estimators, sliders, start-up, the build and the tests beside their baselines
 	$(BIN)/python -m tests.benchmarks.speed
-	$(BIN)/python -m tests.benchmarks.redraw
 	$(BIN)/python -m tests.benchmarks.release $(RELEASE_PARTS)
+	$(BIN)/python -m tests.benchmarks.redraw
 
 clean: ## Delete everything built, so that the next build runs every notebook
 	rm -rf _build

@@ -7,6 +7,7 @@ machine with nothing else to do: all three parts take about three quarters of an
 """
 
 import argparse
+import os
 import subprocess
 import tempfile
 import time
@@ -16,17 +17,20 @@ ROOT = Path(__file__).resolve().parents[2]
 RELEASE = "c8e4893"
 FIRST_FIT = "import crlib; crlib.fit(crlib.datasets.house_mouse(), 'Mt')"
 STARTS = {
-    "import pandas": [".venv/bin/python", "-I", "-c", "import pandas"],
-    "import crlib": [".venv/bin/python", "-I", "-c", "import crlib"],
-    "import crlib and fit": [".venv/bin/python", "-I", "-c", FIRST_FIT],
+    "import pandas": [".venv/bin/python", "-c", "import pandas"],
+    "import crlib": [".venv/bin/python", "-c", "import crlib"],
+    "import crlib and fit": [".venv/bin/python", "-c", FIRST_FIT],
     "crlib --help": [".venv/bin/crlib", "--help"],
 }
 
 
 def seconds(command: list[str], folder: Path) -> float:
     """Run a command, and return the time on the clock."""
+    # Each clone keeps its compiled modules where its Makefile does, whatever the caller has set.
+    variables = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
+    variables["PYTHONPYCACHEPREFIX"] = str(folder / ".venv" / "pycache")
     start = time.perf_counter()
-    result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    result = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
     if result.returncode:
         raise SystemExit(f"{' '.join(command)} failed:\n{result.stdout[-3000:]}{result.stderr}")
     return time.perf_counter() - start
