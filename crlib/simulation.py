@@ -231,7 +231,8 @@ class _Clock:
     @cached_property
     def levels(self) -> Floats:
         """The clock's reading at each edge."""
-        return np.pad((self.speeds * np.diff(self.baseline)).cumsum(axis=1), [(0, 0), (1, 0)])
+        gains = self.speeds * np.diff(self.baseline)
+        return np.hstack([np.zeros((len(gains), 1)), gains.cumsum(axis=1)])
 
     def to_baseline(self, animal: Integers, levels: Floats) -> Floats:
         """Turn readings of these animals' clocks into readings of Λ."""

@@ -16,6 +16,7 @@ from crlib.data.validation import some
 from crlib.errors import DataError, DataWarning, NoEstimateError
 
 Kind = Literal["times", "occasions", "counts"]
+_NOBODY = pd.Index([])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +57,7 @@ class CaptureData:
     has_records: bool = True
     notes: tuple[str, ...] = ()
     _frequencies: Integers | None = None
-    removed: pd.Index = field(default_factory=lambda: pd.Index([]))
+    removed: pd.Index = field(default_factory=_NOBODY.copy)
     effort: pd.Series | None = None
     time_covariates: pd.DataFrame | None = None
     calendar: tuple[str, str] | None = None

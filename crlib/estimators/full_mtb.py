@@ -65,8 +65,8 @@ class MtbLikelihood:
         unmarked, at_risk = self._at_risk(size, phi)
         return np.asarray((1 / unmarked).sum(axis=-1) - (1 / at_risk) @ self._captures)
 
-    def best_phi(self, size: ArrayLike) -> Floats:
-        r"""Return the φ that solves equation (5) at each N.
+    def best_phi(self, size: ArrayLike, near: Floats | None = None) -> Floats:
+        r"""Return the φ that solves equation (5) at each N. A φ that is `near` it saves steps.
 
         .. math:: K = \sum_{\text{all}} \frac{\phi M_k}{Q_k}
 
@@ -74,8 +74,10 @@ class MtbLikelihood:
         regression in log φ, and has one root.
         """
         unmarked = np.asarray(size, float)[..., None] - self._marked
-        odds = (self._marked @ self._captures) / (unmarked @ self._captures)
-        alpha = np.log(self._recaptures / len(self._marked_at_first) / odds)
+        if near is None:
+            odds = (self._marked @ self._captures) / (unmarked @ self._captures)
+            near = self._recaptures / len(self._marked_at_first) / odds
+        alpha = np.log(near)
         for _ in range(100):
             marked = np.exp(alpha)[..., None] * self._marked
             pi = marked / (unmarked + marked)  # π_k = φ M_k/Q_k
@@ -121,19 +123,23 @@ def estimate_mtb(data: CaptureData, *, integer: bool = False) -> Solution | None
     """Return the global maximum of the profile likelihood, or None if it has no finite one."""
     likelihood, animals = MtbLikelihood(data), data.n_animals
 
-    def slope(size: ArrayLike) -> Floats:
-        return likelihood.size_score(size, likelihood.best_phi(size))
+    def root_between(lower: float, upper: float) -> float:
+        phi = None
+
+        def slope(size: float) -> float:
+            nonlocal phi
+            phi = likelihood.best_phi(size, near=phi)
+            return float(likelihood.size_score(size, phi))
+
+        return float(brentq(slope, lower, upper, rtol=1e-11))
 
     grid = animals + np.r_[1e-9 * animals, np.geomspace(0.5, _FARTHEST * animals, 24)]
     blocks = np.array_split(grid, min(len(grid), 1 + animals // 20_000))
-    slopes = np.concatenate([slope(block) for block in blocks])
+    slopes = np.concatenate([likelihood.size_score(x, likelihood.best_phi(x)) for x in blocks])
     if np.abs(slopes * grid)[1:].max() < 1e-9:
         return None  # Every N fits equally well.
     rising = slopes > 0
-    roots = [
-        float(brentq(lambda size: float(slope(size)), grid[i], grid[i + 1], rtol=1e-11))
-        for i in np.flatnonzero(rising[:-1] != rising[1:])
-    ]
+    roots = [root_between(*grid[i : i + 2]) for i in np.flatnonzero(rising[:-1] != rising[1:])]
     candidates = [*roots] if rising[0] else [grid[0], *roots]
     if rising[-1]:
         candidates.append(grid[-1])

@@ -122,7 +122,9 @@ def fit_quietly(
     traits = _check_time_covariates(data, asked, chosen, method, discrete=discrete)
     names: tuple[str, ...] = ()
     if chosen.heterogeneity:
-        frame = data.covariates[list(dict.fromkeys([*data.select_covariates(covariates), *traits]))]
+        frame = data.select_covariates(covariates)
+        if traits:
+            frame = data.covariates[list(dict.fromkeys([*frame, *traits]))]
         names = tuple(frame.columns)
         if not names:
             raise DataError(
