@@ -65,7 +65,9 @@ sphinx:
       use_download_button: true
       use_fullscreen_button: false
       navigation_with_keys: false # The arrow keys belong to the sliders.
-      max_navbar_depth: 1 # The menu lists only chapters, and looking deeper is slow.
+      # The menu lists only chapters. Without the second line Sphinx still copies every heading.
+      max_navbar_depth: 1
+      collapse_navbar: true
       show_toc_level: 2
       pygments_light_style: a11y-high-contrast-light
       pygments_dark_style: a11y-high-contrast-dark

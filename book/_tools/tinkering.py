@@ -2,14 +2,17 @@
 
 import ast
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
 
-from pages import Cells, is_visible, tags
+from pages import BOOK, Cells, is_visible, tags
+
+sys.path.append(str(BOOK / "_ext"))
+from warm_kernels import WarmKernelManager
 
 FEW_TRIALS = 20
 TRIAL_COUNT = re.compile(r"(?m)^(\w*TRIALS = )([\d_]+)\b")
@@ -73,11 +76,11 @@ def nudged(source: str, number: ast.Constant) -> str:
     return b"\n".join(lines).decode()
 
 
-def run(
-    notebook: nbformat.NotebookNode, folder: Path, environment: Mapping[str, str], **options: Any
-) -> None:
-    """Run every cell, keeping errors among the outputs. The options are nbclient's."""
-    client = NotebookClient(notebook, timeout=1800, allow_errors=True, **options)
+def run(notebook: nbformat.NotebookNode, folder: Path, environment: Mapping[str, str]) -> None:
+    """Run every cell in a kernel like the build's, keeping errors among the outputs."""
+    client = NotebookClient(
+        notebook, timeout=1800, allow_errors=True, kernel_manager_class=WarmKernelManager
+    )
     client.execute(cwd=str(folder), env=dict(environment))
 
 

@@ -33,7 +33,6 @@ from student_pages import ERRATA, markdown_cells, places, student_notebook, with
 from support_files import moved_out
 from tests.serving import fetch, offered
 from tinkering import faults_for_students, run, tinker
-from warm_kernels import WarmKernelManager
 
 FILES = [path for path in source_files() if path not in WITHHELD]
 PLACES = places(FILES)
@@ -179,7 +178,7 @@ def test_notebook_runs_after_tinkering_and_no_check_passes(course, student_envir
     assert changes or page not in numbered_pages(), "There is no visible number to change."
     notebook.cells.append(new_code_cell("import crlib; print(crlib.__file__)"))
     folder = (course / PLACES[page]).parent
-    run(notebook, folder, student_environment, kernel_manager_class=WarmKernelManager)
+    run(notebook, folder, student_environment)
     assert notebook.cells[-1].outputs[0].text.startswith(student_environment["PYTHONPATH"])
     assert list(faults_for_students(notebook.cells)) == [], changes
 
@@ -199,7 +198,7 @@ def test_moved_code_shares_variables_shows_its_value_and_reports_its_errors(tmp_
         (tmp_path / name).write_text(text)
     notebook = new_notebook(cells=cells)
     assert tinker(notebook.cells) == ["size = 12"]
-    run(notebook, tmp_path, os.environ, kernel_manager_class=WarmKernelManager)
+    run(notebook, tmp_path, os.environ)
     assert [cell.outputs[0].data["text/plain"] for cell in notebook.cells[:2]] == ["24", "24"]
     (fault,) = faults_for_students(notebook.cells)
     assert fault.startswith("AssertionError")
