@@ -20,13 +20,13 @@ from crlib.data import CaptureData
 from crlib.data.covariates import encode
 from crlib.errors import DataError, DataWarning
 from crlib.readers import read
-from crlib.readers.messages import listing, quote
+from crlib.readers.messages import listing, printable, quote
+from crlib.readers.sources.mark import OWN_OPENING
 
 Destination = str | os.PathLike[str]
 
 _FORMULA = re.compile(r"[\t\r]|\s*[-+=@＝＋－＠]")
 _NUMBER = re.compile(r"[-+]?\d+(\.\d+)?")
-_MARK_OPENING, _CSV_OPENING = "/* Encounter histories from crlib.", "occasion_1,"
 _MARK_WIDTH = 240  # MARK reads no longer line, but a record may take several.
 
 
@@ -47,8 +47,8 @@ def write(data: CaptureData, path: Destination, *, covariates: Sequence[str] | N
     data
         Captures on occasions. Cut capture times first, with ``data.discretise(t)``.
     path
-        The file. One that exists is replaced only if `write` made it, since any other may be
-        the one that the data came from.
+        The file. One that exists may be where the data came from, so it is never changed,
+        unless it is an ``.inp`` file that `write` made.
     covariates
         Those to write. The default is all; ``[]`` means none.
 
@@ -73,7 +73,7 @@ def write(data: CaptureData, path: Destination, *, covariates: Sequence[str] | N
     data = _with_histories(data)
     data = replace(data, covariates=data.select_covariates(covariates))
     text = _for_mark(data) if suffix == ".inp" else _for_rcapture(data)
-    _refuse_other_data(target)
+    _refuse_other_data(target, text)
     cautions = _read_back(text, data, is_mark=suffix == ".inp")
     for what, steps in [("effort", data.effort), ("time covariates", data.time_covariates)]:
         cautions += [f"The file has no place for the {what}."] * (steps is not None)
@@ -114,7 +114,7 @@ def _for_mark(data: CaptureData) -> str:
             "choose other covariates with covariates=, or write data.drop_missing()."
         )
     columns = encode(data.covariates)
-    lines = [f"{_MARK_OPENING} occasions={data.n_occasions} groups=1 */"]
+    lines = [f"{OWN_OPENING} occasions={data.n_occasions} groups=1 */"]
     lines += [_comment(f"Covariate {at}: {name}") for at, name in enumerate(columns, start=1)]
     tags = [_comment(tag) + " " for tag in data.animals] if _has_tags(data) else None
     signs = np.where(data.animals.isin(data.removed), "-1", "1")
@@ -132,12 +132,9 @@ def _comment(text: object) -> str:
     return "/* " + re.sub(r"[*;=\s]+", " ", str(text)).strip() + " */"
 
 
-def _refuse_other_data(target: Path) -> None:
-    if not target.is_file():
-        return
-    with target.open(encoding="utf-8", errors="replace") as file:
-        opening = file.read(10_000)
-    if len(opening.splitlines()) > 1 and not opening.startswith((_MARK_OPENING, _CSV_OPENING)):
+def _refuse_other_data(target: Path, text: str) -> None:
+    found = target.read_text("utf-8", errors="replace") if target.is_file() else ""
+    if len(found.splitlines()) > 1 and found != text and not found.startswith(OWN_OPENING):
         raise DataError(
             f"There is already a file {quote(target.name)}, which may hold your data. Give another "
             "name, or delete it first."
@@ -189,7 +186,7 @@ def _cell(value: object, *, shield: bool = True) -> str:
     if not isinstance(value, str):
         return "" if pd.isna(value) else str(value)
     is_formula = shield and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
-    return "'" * bool(is_formula) + "".join(x if x.isprintable() else " " for x in value)
+    return "'" * bool(is_formula) + printable(value)
 
 
 def output_path(output: Destination) -> Path:

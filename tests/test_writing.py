@@ -101,14 +101,22 @@ def test_what_cannot_be_written_leaves_no_file(data, name, phrase, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_only_a_file_that_write_made_is_replaced(tmp_path):
-    PLAIN.histories().add_prefix("y").to_csv(source := tmp_path / "field.csv")
+@pytest.mark.parametrize("prefix", ["y", "occasion_"])
+def test_a_file_that_may_hold_the_data_is_not_changed(prefix, tmp_path):
+    PLAIN.histories().add_prefix(prefix).assign(notes="wet").to_csv(
+        source := tmp_path / "field.csv", index=False
+    )
     before = source.read_bytes()
     with pytest.raises(crlib.DataError, match="may hold your data"):
-        crlib.write(read(source), source)
+        crlib.write(PLAIN, source)
     assert source.read_bytes() == before
-    for covariates in (None, ["sex"]):
-        crlib.write(FULL, tmp_path / "study.csv", covariates=covariates)
+
+
+def test_a_file_can_be_written_again(tmp_path):
+    for covariates in (["sex"], []):
+        crlib.write(FULL, tmp_path / "study.inp", covariates=covariates)
+        crlib.write(FULL, tmp_path / "study.csv", covariates=["sex"])
+    assert read(tmp_path / "study.inp").covariates.columns.empty
     assert list(read(tmp_path / "study.csv").covariates) == ["sex"]
 
 

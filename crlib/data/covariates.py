@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,14 @@ def encode(covariates: pd.DataFrame) -> dict[str, Floats]:
     return columns
 
 
+def levels_of(values: pd.Series) -> list[Any]:
+    """List the categories that occur, with the reference level first."""
+    found = values.unique()
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return [level for level in values.dtype.categories if level in found]
+    return sorted(found, key=str)
+
+
 def _encode_one(name: str, values: pd.Series) -> dict[str, Floats]:
     if values.dtype.kind in "mMc":
         raise DataError(f"Covariate {name} holds {values.dtype}. Turn it into numbers or text.")
@@ -44,10 +53,7 @@ def _encode_one(name: str, values: pd.Series) -> dict[str, Floats]:
         return {name: numbers}
     codes, found = pd.factorize(values)
     _refuse_missing(name, values.index, codes < 0)
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        levels = [level for level in values.dtype.categories if level in found]
-    else:
-        levels = sorted(found, key=str)
+    levels = levels_of(values)
     if len(levels) > MAX_COLUMNS:
         raise DataError(
             f"Covariate {name} is text with {len(levels)} different values ({some(levels)}). "

@@ -44,7 +44,7 @@ def fit_each(
     data.select_covariates(covariates)
     check_method(method)
     asked = [time_covariates] if isinstance(time_covariates, str) else time_covariates or ()
-    is_product = {name: bool(split_name(data, name)[0]) for name in asked}
+    parts = {name: split_name(data, name) for name in asked}
     names = supported_models(data) if models is None else models
     outcomes: dict[str, Outcome] = {}
     for model in [Model.named(name) for name in ([names] if isinstance(names, str) else names)]:
@@ -55,7 +55,7 @@ def fit_each(
                 covariates=covariates if model.heterogeneity else None,
                 time=time,
                 method=None if model.heterogeneity else method,
-                time_covariates=_takes(model, data, is_product),
+                time_covariates=taken_by(model, parts),
             )
         except (DataError, NoEstimateError) as error:
             outcomes[model.name] = error
@@ -64,10 +64,13 @@ def fit_each(
     return outcomes
 
 
-def _takes(model: Model, data: CaptureData, is_product: Mapping[str, bool]) -> list[str]:
-    """Without h a product leaves its time covariate, and t absorbs whatever is shared."""
-    products = [name for name in is_product if is_product[name] and model.heterogeneity]
-    shared = [] if model.time else [split_name(data, name)[1] for name in is_product]
+def taken_by(model: Model, parts: Mapping[str, tuple[str | None, str]]) -> list[str]:
+    """Give the time covariates that a model can take, from each one's `split_name`.
+
+    Without h a product leaves its time covariate, and t absorbs whatever is shared.
+    """
+    products = [name for name, (trait, _) in parts.items() if trait and model.heterogeneity]
+    shared = [] if model.time else [timed for _, timed in parts.values()]
     return list(dict.fromkeys(shared + products))
 
 
@@ -119,6 +122,7 @@ def tabulate(outcomes: Mapping[str, Outcome], level: float = 0.95) -> pd.DataFra
     problems = [None if isinstance(x, Fit) else str(x) for x in outcomes.values()]
     table["warning"] = pd.Series(cautions, index=index, dtype=object)
     table["problem"] = pd.Series(problems, index=index, dtype=object)
+    table.attrs["level"] = level
     return table
 
 

@@ -39,7 +39,8 @@ def show_comparison(results: pd.DataFrame, *, caption: str) -> None:
     if shown["Estimate"].notna().any():
         shown = shown.dropna(axis=1, how="all")
         decimals = {"Estimate": 0, "s.e.": 1, "Lower": 0, "Upper": 0, "φ": 2, "ΔAIC": 1}
-        caption += " Lower and Upper are the limits of a 95% interval."
+        level = 100 * results.attrs.get("level", 0.95)
+        caption += f" Lower and Upper are the limits of a {level:g}% interval."
         table(shown, caption=caption, decimals={name: decimals[str(name)] for name in shown})
     remarks = results["problem"].combine_first(results["warning"]).dropna()
     if len(remarks):

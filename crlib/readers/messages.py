@@ -112,7 +112,7 @@ def option(name: str, value: Any = None) -> str:
         return " ".join(option(name, f"{column}={text}") for column, text in value.items())
     if name == "where" and isinstance(value, list):
         return " ".join(option(name, condition) for condition in value)
-    text = _printable(",".join(map(str, value)) if isinstance(value, list) else value)
+    text = printable(",".join(map(str, value)) if isinstance(value, list) else value)
     # Names come from the file, and will be pasted into a shell.
     if not re.fullmatch(r"[-\w.,:/=]+", text):
         text = shlex.quote(text) if re.search(r'["$`!\\]', text) else f'"{text}"'
@@ -121,11 +121,11 @@ def option(name: str, value: Any = None) -> str:
 
 def quote(text: object) -> str:
     """Quote a cell on one short line."""
-    shown = _printable(text)
+    shown = printable(text)
     return f'"{shown[: _LONGEST_QUOTE - 3]}..."' if len(shown) > _LONGEST_QUOTE else f'"{shown}"'
 
 
-def _printable(text: object) -> str:
+def printable(text: object) -> str:
     """Remove the control codes that a terminal would obey."""
     return "".join(letter if letter.isprintable() else " " for letter in str(text))
 

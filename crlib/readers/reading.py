@@ -191,9 +191,11 @@ def _load_effort(table: Table) -> Any:
             effort = str(effort).split(",")
         elif not os.path.exists(os.path.expanduser(str(effort))):  # noqa: PTH110, PTH111
             refuse("no-effort", name=effort, columns=table)
+    shared = {name: getattr(options, name) for name in ("date_order", "time_covariates")}
     if isinstance(effort, list | tuple | np.ndarray | pd.Series):
         effort = pd.DataFrame({"effort": effort})
-    shared = {name: getattr(options, name) for name in ("date_order", "time_covariates")}
+    else:
+        shared["decimal"] = options.decimal
     with about("in-effort-table"):
         found = _to_table(effort, Options(**shared))
     names = [name for name in options.time_covariate_names() if found.matching(name)]

@@ -16,7 +16,7 @@ from crlib.data.time_terms import split_name
 from crlib.diagnostics import LowerBound, chao_lower_bound
 from crlib.errors import NUMERICAL_FAULTS, DataError, DataWarning, EstimateWarning, NoEstimateError
 from crlib.inference.bootstrap import Bootstrap
-from crlib.inference.comparison import Outcome, fit_each, supported_models, tabulate
+from crlib.inference.comparison import Outcome, fit_each, supported_models, tabulate, taken_by
 from crlib.inference.fitting import choose_time, fit_quietly
 from crlib.inference.result import Fit
 from crlib.models import Model
@@ -170,9 +170,15 @@ class Analysis:
         """A single fit to hold against the data: the answer's heaviest model that has one."""
         return next(self.refitted(self.answer.models) if self.answer else iter(self.fits), None)
 
+    @property
+    def time_covariates_used(self) -> tuple[str, ...]:
+        """Those of the answer, which sets aside any that it cannot use."""
+        return self.answer.time_covariates if self.answer else self.time_covariates
+
     def refitted(self, models: pd.DataFrame) -> Iterator[Fit]:
         """Fit rows of the answer's table one at a time, passing over those with no estimate."""
         assert self.answer is not None
+        parts = {name: split_name(self.data, name) for name in self.answer.time_covariates}
         for model in models.to_dict("records"):
             is_timed = model["time"] != "constant"
             names = self.answer.covariates if model["covariates"] else ()
@@ -184,7 +190,7 @@ class Analysis:
                     chosen.name,
                     covariates=names,
                     hidden="gamma" if model["hidden"] else None,
-                    time_covariates=_taken_by(chosen, self.data, self.answer.time_covariates),
+                    time_covariates=taken_by(chosen, parts),
                 )
 
 
@@ -234,13 +240,6 @@ def _time_covariates(data: CaptureData, settings: Settings) -> tuple[str, ...]:
         name if name in exact else loose.get(frozenset(map(key, name.split(":"))), name)
         for name in dict.fromkeys(settings.time_covariates)
     )
-
-
-def _taken_by(model: Model, data: CaptureData, names: Sequence[str]) -> list[str]:
-    """Keep the time covariates that t does not absorb, and products only with h."""
-    parts = {name: split_name(data, name) for name in names}
-    products = [name for name, (trait, _) in parts.items() if trait and model.heterogeneity]
-    return products + [timed for _, timed in parts.values() if not model.time]
 
 
 def _complete_cases(data: CaptureData, covariates: Sequence[str] | None = None) -> CaptureData:

@@ -38,13 +38,17 @@ def page(parts: Parts, origin: Origin) -> str:
 def show(parts: Parts, origin: Origin, sections: Sequence[str]) -> None:
     """Send some sections to a notebook."""
     if unknown := [quote(name) for name in sections if name not in SECTIONS]:
-        raise DataError(f"There is no section {unknown[0]}. They are {listing(SECTIONS, 9)}.")
+        raise DataError(
+            f"There is no section {unknown[0]}. They are {listing(SECTIONS, len(SECTIONS))}."
+        )
     sections = sections or SECTIONS
     html, *still = (
         _render("excerpt.html", parts, origin, still=still, sections=sections, no_maths=NO_MATHS)
         for still in sorted({False, building_site()})
     )
-    publish(html, plain=f"From the report: {listing(sections, 9)}.", still="".join(still))
+    publish(
+        html, plain=f"From the report: {listing(sections, len(SECTIONS))}.", still="".join(still)
+    )
 
 
 def _render(template: str, parts: Parts, origin: Origin, still: bool = False, **more: Any) -> str:

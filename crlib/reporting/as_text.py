@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from crlib.data.covariates import levels_of
 from crlib.errors import DataError
 from crlib.inference.intervals import normal_quantile
 from crlib.inference.result import Fit
 from crlib.models import Model
-from crlib.readers.messages import counted, listing
+from crlib.readers.messages import counted, listing, printable
 from crlib.reporting import explanations, groups
 from crlib.reporting.analysis import Analysis, Parts, Result
 from crlib.reporting.wording import animals, headline, percent, schedule, span
@@ -166,7 +167,7 @@ def _details(fit: Fit, result: Result, analysis: Analysis) -> list[str]:
         span = "over the whole study" if is_total else f"per {unit}"
         lines += _wrap(f"The intercept is the log capture intensity {span}.")
         texts = fit.data.covariates[list(fit.covariates)].select_dtypes(exclude="number")
-        if bases := [f"{name}[{min(values)}]" for name, values in texts.items()]:
+        if bases := [f"{name}[{levels_of(values)[0]}]" for name, values in texts.items()]:
             lines += _wrap(f"Categories are compared with {listing(bases)}.")
     if result.bootstrap:
         drawn, failed = result.bootstrap.samples, result.bootstrap.failed
@@ -214,5 +215,4 @@ def _heading(title: str, rule: str = "-") -> list[str]:
 
 
 def _wrap(text: str) -> list[str]:
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return textwrap.wrap(printable, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+    return textwrap.wrap(printable(text), WIDTH, subsequent_indent="  ", break_on_hyphens=False)

@@ -169,7 +169,7 @@ def effort(data: CaptureData) -> str | None:
 def schedule(analysis: Analysis) -> list[str]:
     """Name what is known to have changed during the study."""
     known = ["known effort"] * (analysis.data.effort is not None)
-    return known + [listing(analysis.time_covariates)] * bool(analysis.time_covariates)
+    return [*known, listing(used)] if (used := analysis.time_covariates_used) else known
 
 
 def methods(parts: Parts, origin: Origin) -> Methods:

@@ -69,3 +69,11 @@ def test_a_comparison_explains_its_missing_and_doubtful_estimates(monkeypatch):
     estimates, remarks = tables
     assert estimates.loc["Mt", "Estimate"] == results.loc["Mt", "population"]
     assert list(remarks.index) == ["Mb", "Mtb"]
+
+
+def test_a_comparison_states_its_own_level(monkeypatch):
+    captions = []
+    monkeypatch.setattr(plots, "table", lambda _, caption, **__: captions.append(caption))
+    results = crlib.compare(crlib.datasets.prinia(), models=["Mt"], level=0.9)
+    plots.show_comparison(results, caption="Prinia.")
+    assert "90% interval" in captions[0]

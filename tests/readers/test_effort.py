@@ -194,3 +194,42 @@ def test_effort_from_another_season_is_doubted(table, warned):
 )
 def test_refusals(content, effort, phrases, table, refused):
     refused(content, *phrases, effort=table(effort) if "\n" in str(effort) else effort)
+
+
+def test_more_weather_in_the_table_is_not_taken_for_the_effort(table, refused):
+    weather = table("night,temp,humidity\n1,8,40\n2,6,90\n3,9,65\n")
+    refused(BARE, 'Call it "effort"', effort=weather, time_covariates="temp")
+
+
+def test_a_table_of_weather_leaves_the_effort_beside_the_captures(table, cleanly):
+    data = cleanly(TRAPS, effort=table("night,temp\n1,8\n2,6\n3,9\n"), time_covariates="temp")
+    assert data.effort.tolist() == [10, 40, 5]
+    assert data.time_covariates["temp"].tolist() == [8, 6, 9]
+
+
+def test_effort_beside_times_that_show_no_steps_is_not_passed_over(warned):
+    content = "id,time,effort\nA,0.2,10\nB,0.6,10\nA,2.3,30\nB,2.8,30\n"
+    assert warned(content, "not clear when it changed", tau=4).effort is None
+    assert steps(warned(content, "midway", tau=4, effort="effort")) == [(1.45, 10), (4, 30)]
+
+
+def test_days_counted_from_0_keep_the_last_one(table, cleanly):
+    effort = table("day,effort\n0,10\n1,20\n2,30\n3,5\n")
+    data = cleanly("id,time\nA,0.2\nB,1.6\nA,2.3\nB,2.8\n", effort=effort)
+    assert steps(data) == [(1, 10), (2, 20), (3, 30), (4, 5)]
+
+
+@pytest.mark.parametrize("problems", [(15, 16, 16, 17), (16, 17, 15, 16), (15, 17, 16, 16)])
+def test_a_camera_with_two_problems_at_once_is_lost_once(problems, table, cleanly):
+    effort = table(
+        "Station,Setup_date,Retrieval_date,Problem1_from,Problem1_to,Problem2_from,Problem2_to\n"
+        + "".join(f"{name},2031-03-14,2031-03-18,,,,\n" for name in ("S1", "S2"))
+        + ",".join(["S3", *(f"2031-03-{day}" for day in (14, 18, *problems))])
+    )
+    assert cleanly(DATED, effort=effort).effort.tolist() == [3, 2, 2, 2, 3]
+
+
+def test_the_decimal_mark_holds_for_the_table_too(table, cleanly):
+    effort = table('night,seconds\n1,"1,250"\n2,900\n3,800\n')
+    assert cleanly(BARE, effort=effort, decimal=".").effort.tolist() == [1250, 900, 800]
+    assert cleanly(BARE, effort="1.5,2,3", decimal=",").effort.tolist() == [1.5, 2, 3]

@@ -188,6 +188,24 @@ def test_fish_not_returned_are_added_to_the_estimate(noted, cleanly):
     assert crlib.fit(lost, "Mt").population == pytest.approx(crlib.fit(others, "Mt").population + 3)
 
 
+def test_a_fish_can_be_lost_from_a_small_first_catch(noted):
+    data = noted("n,m,R\n10,0,9\n30,2,30\n40,12,40\n", "1 animal")
+    assert data.tallies()["recaptures"].tolist() == [0, 2, 12]
+    assert data.survivors().tallies()["captures"].tolist() == [9, 30, 40]
+
+
+def test_recaptures_follow_the_decimal_mark(cleanly):
+    data = cleanly('n,m\n"2,000",\n"3,000","1,250"\n', decimal=".")
+    assert data.tallies()["recaptures"].tolist() == [0, 1250]
+
+
+@pytest.mark.filterwarnings("ignore::crlib.DataWarning")
+def test_dropped_captures_do_not_date_the_study(write):
+    content = "id,occasion,date\nA,1,2031-05-01\nA,2,2031-05-02\nB,2,2031-05-02\nB,3,2031-09-20\n"
+    data = read(write(content), n_occasions=2, outside="drop")
+    assert data.calendar == ("2031-05-01", "2031-05-02")
+
+
 @pytest.mark.parametrize(
     ("content", "phrases"),
     [
@@ -196,6 +214,7 @@ def test_fish_not_returned_are_added_to_the_estimate(noted, cleanly):
         ("new,recaptures\n2,0\n6,3\n", ["row 3", "marked before"]),
         ("N,M,R\n6,8,2\n9,15,4\n", ["row 3", "marked in the rows above"]),
         ("n,m,R\n8,0,9\n6,2,6\n", ["row 2", "returned"]),
+        ("n,m,R\n8,0,3\n6,4,6\n", ["row 3", "marked before"]),
         ("site,pass,catch\na,1,9\na,2,4\nb,1,7\nb,2,2\n", ['by="site"']),
         ("pass,catch\n1,9\n1,4\n2,7\n", ["row 3", "one row"]),
         ("date,count\n2031-03-14,8\n2031-03-15,6\n", ["may be an occasion", "passes"]),

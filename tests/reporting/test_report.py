@@ -251,7 +251,7 @@ def test_a_notebook_gets_the_same_sections(monkeypatch):
     for section in as_html.SECTIONS:
         report.show(section)
         assert words(shown[-1]) and words(shown[-1]) in page
-    with pytest.raises(crlib.DataError, match='no section "plots"'):
+    with pytest.raises(crlib.DataError, match='no section "plots".* parameters'):
         report.show("plots")
 
 
@@ -297,3 +297,18 @@ def test_only_the_page_loads_matplotlib():
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.stdout.strip(), done.stderr) == ("[]", "")
+
+
+def test_the_text_names_the_reference_level_of_a_categorical():
+    sex = pd.Categorical(STUDY.covariates["sex"], categories=["M", "F"])
+    data = replace(STUDY, covariates=STUDY.covariates.assign(sex=sex))
+    text = crlib.report(data, models=["Mh"]).text(verbose=True)
+    assert "sex[F]" in text
+    assert "compared with sex[M]" in text
+
+
+def test_a_time_covariate_that_was_set_aside_is_not_said_to_be_allowed_for():
+    weather = pd.DataFrame({"rain": [0, 3, 1, 0, 5, 2], "moon": [1] * 6})
+    page = words(crlib.report(KINDS["occasions"].with_time_covariates(weather)).html())
+    assert "also allow for rain." in page
+    assert not re.search("allowed for ?rain, moon", page)

@@ -53,12 +53,29 @@ def moments_of(column: Column, order: str | None) -> Moments:
     return moments if (moments.clock > 0).any() else replace(moments, clock=moments.clock * np.nan)
 
 
+def named_levels(table: Table) -> list[Column]:
+    """List the columns whose names and numbers suggest effort. That word beats any other."""
+    found = [column for column in table.called(EFFORT) if column.is_mostly(is_number)]
+    return [column for column in found if "effort" in key(column.name)] or found
+
+
+def holds_levels(table: Table) -> bool:
+    """Tell a table of effort from one that holds only time covariates."""
+    first, last = find_times(table)
+    return bool(last or _with_numbers(table.without(first)))
+
+
+def _with_numbers(table: Table) -> list[Column]:
+    return [column for column in table.free if column.name and column.is_mostly(is_number)]
+
+
 def find_levels(table: Table, rows: int, days: Floats | None) -> Floats:
     """Give each row's level. `days` are the lengths of the rows, if the table gives their ends."""
-    found = [column for column in table.called(EFFORT) if column.is_mostly(is_number)]
-    found = [column for column in found if "effort" in key(column.name)] or found
-    if days is None:
-        found = found or [c for c in table.free if c.name and c.is_mostly(is_number)]
+    found = named_levels(table)
+    if days is None and not found:
+        found = _with_numbers(table)
+        if found and table.with_role("time_covariates"):  # It may well be more of the weather.
+            refuse("effort-level")
     if len(found) > 1 or not (found or days is not None or table.options.time_covariates):
         refuse("effort-level")
     for column in found:

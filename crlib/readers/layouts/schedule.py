@@ -19,9 +19,9 @@ from crlib.readers.layouts import effort_table
 from crlib.readers.layouts.covariates import parse_cells
 from crlib.readers.layouts.timeline import Timeline
 from crlib.readers.messages import about, note, refuse, warn
-from crlib.readers.numbers import is_number, numbers, to_numbers
+from crlib.readers.numbers import numbers, to_numbers
 from crlib.readers.table import Column, Table
-from crlib.readers.vocabulary import EFFORT, TIME_UNITS, key
+from crlib.readers.vocabulary import TIME_UNITS, key
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,7 @@ def effort_columns(table: Table) -> list[Column]:
     """List the columns that an option, or else their names and numbers, make the effort."""
     if table.options.effort is not None:
         return table.with_role("effort")
-    found = [column for column in table.called(EFFORT) if column.is_mostly(is_number)]
-    return [column for column in found if "effort" in key(column.name)] or found
+    return effort_table.named_levels(table)
 
 
 def with_schedule(
@@ -58,15 +57,18 @@ def with_schedule(
     """
     options, table = spare.options, spare.options.effort
     timeline, caught = replace(timeline, length=data.tau), animal >= 0
-    named = spare.with_role("effort", "time_covariates")
-    steps = _steps(timeline, named or effort_columns(spare), is_needed=bool(named))
     if isinstance(table, Table):
         with about("in-effort-table"):
             own_steps, levels = _from_table(table, timeline, caught)
-        data = _with_effort(data, own_steps.edges, levels, timeline, caught)
-    elif steps and (column := _choose_effort(spare, steps, animal)):
+        if not effort_table.holds_levels(table):  # So look for them beside the captures.
+            spare = Table(spare.columns, replace(options, effort=None))
+    named = spare.with_role("effort", "time_covariates")
+    steps = _steps(timeline, named or effort_columns(spare), is_needed=bool(named))
+    if (column := _choose_effort(spare, steps, animal)) and steps:
         data = _with_effort(data, steps.edges, _from_column(column, steps), timeline, caught)
         spare = spare.without(column)
+    elif isinstance(table, Table):
+        data = _with_effort(data, own_steps.edges, levels, timeline, caught)
     if names := options.time_covariate_names():
         is_apart = not spare.with_role("time_covariates") and isinstance(table, Table)
         source, at = (table, own_steps) if is_apart else (spare, steps)
@@ -114,7 +116,7 @@ def _edges(changes: Floats, length: float) -> Floats:
     return np.unique(np.r_[0.0, inner, length])
 
 
-def _choose_effort(spare: Table, steps: _Steps, animal: Integers) -> Column | None:
+def _choose_effort(spare: Table, steps: _Steps | None, animal: Integers) -> Column | None:
     """Give the column that was named, or the only one that is plainly effort and varies."""
     found = effort_columns(spare)
     if spare.options.effort is not None:
@@ -125,12 +127,12 @@ def _choose_effort(spare: Table, steps: _Steps, animal: Integers) -> Column | No
     return found[0] if len(found) == 1 else None
 
 
-def _is_plainly_effort(column: Column, steps: _Steps, animal: Integers) -> bool:
+def _is_plainly_effort(column: Column, steps: _Steps | None, animal: Integers) -> bool:
     if column.is_set_by(animal):
         return False
-    if not column.is_same_within(steps.of_row):
+    if not (steps and column.is_same_within(steps.of_row)):
         if "effort" in key(column.name) and not column.is_same_within(animal):
-            warn("uneven-effort", column=column)
+            warn("uneven-effort" if steps else "unplaced-effort", column=column)
         return False
     by_step = pd.Series(to_numbers(column)).groupby(steps.of_row).first().dropna()
     rises = np.diff(by_step)
@@ -185,13 +187,15 @@ def _from_table(table: Table, timeline: Timeline, caught: Flags) -> tuple[_Steps
     weights = effort_table.find_levels(
         table.without(first, last), len(ends), ends - begins if last else None
     )
-    spans, until = [(begins, ends, weights)], begins
-    for broke, mended in effort_table.find_problems(table):
+    problems = effort_table.find_problems(table)
+    down, up = np.tile(begins, (2, len(problems), 1))
+    for low, high, (broke, mended) in zip(down, up, problems, strict=True):
         if (rows := ~broke.missing()).any():
-            low, high = until.copy(), until.copy()
             low[rows], high[rows] = place(broke.take(rows), False), place(mended.take(rows), True)
-            low, until = low.clip(begins, ends), high.clip(begins, ends)
-            spans.append((low, until, -weights))
+    spans, until = [(begins, ends, weights)], begins
+    for low, high in zip(np.sort(down, axis=0), np.sort(up, axis=0), strict=True):
+        low = low.clip(until, ends)  # Problems that overlap must not count twice.
+        spans.append((low, until := high.clip(low, ends), -weights))
     lows, highs, weights = map(np.concatenate, zip(*spans, strict=True))
     changes = pd.Series(np.r_[weights, -weights]).groupby(np.r_[lows, highs]).sum()
     moments, rates = changes.index.to_numpy(), changes.cumsum().to_numpy()[:-1]

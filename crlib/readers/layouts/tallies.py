@@ -41,7 +41,8 @@ def read_tallies(table: Table) -> CaptureData:
         used.append(marked := _find_recaptures(table))
         # Nobody is marked before the first occasion, so its entry is often left out.
         cells = np.where(marked.missing() & (marked.rows == marked.rows[0]), "0", marked.texts)
-        recaptures = whole_numbers(marked.filled_with(cells), "a number of recaptures")
+        filled = replace(marked.filled_with(cells), marks=marked.marks)
+        recaptures = whole_numbers(filled, "a number of recaptures")
         captures = captures + recaptures * (catch.role == "new")
         first = captures - recaptures
         losses, lost = _find_losses(table.without(*used), marked, captures)
@@ -50,14 +51,16 @@ def read_tallies(table: Table) -> CaptureData:
         )
         if at_large:
             earlier = _marked_earlier(at_large[0], first - lost, table)
-        marked.refuse((first < 0) | (captures > earlier + first.cumsum()), "many-recaptures")
+        marked.refuse(first < 0, "many-recaptures")
+        for column in losses:
+            column.refuse((lost < 0) | (lost > first) | (lost % 1 > 0), "bad-returns")
+        marked.refuse(captures - lost > earlier + (first - lost).cumsum(), "many-recaptures")
         used += losses + at_large
     note("found", what="the numbers for each occasion", columns=used)
     counts = np.array([[earlier, *first], [earlier, *captures], [0, *lost]])[:, int(not earlier) :]
-    tallies = pd.DataFrame({"first_captures": counts[0], "captures": counts[1]})
-    data = CaptureData.from_tallies(tallies.assign(occasion=tallies.index + 1))
-    if lost.any():
-        data = _with_losses(data, counts[2], used[2])
+    data = _from_totals(*counts)
+    if n := data.n_removed:
+        used[2].warn(lost > 0, "deaths", 4 * n > data.n_animals, animals=n)
     spare = note_population(table.without(*used))
     if earlier:
         spare.options.forbid(["time_covariates"], "a table with no row for its first sample")
@@ -136,14 +139,17 @@ def _marked_earlier(column: Column, added: Floats, table: Table) -> float:
     return float(marks[0])
 
 
-def _with_losses(data: CaptureData, lost: Floats, column: Column) -> CaptureData:
-    """Take those that were not returned from among the newly caught."""
-    once = pd.Series(data.first_times, data.animals, dtype=int)[data.records.counts == 1]
-    available, rows = np.bincount(once - 1, minlength=len(lost)), slice(-len(column.rows), None)
-    column.refuse(((lost < 0) | (lost > available))[rows], "bad-returns")
-    gone = once.index[once.groupby(once).cumcount() < lost[once - 1]]
-    column.warn(lost[rows] > 0, "deaths", 4 * len(gone) > data.n_animals, animals=len(gone))
-    return replace(data, removed=gone)
+def _from_totals(first: Floats, captures: Floats, lost: Floats) -> CaptureData:
+    """Take those not returned from the newly caught, as a group that is never caught again."""
+    columns = {
+        "occasion": np.tile(np.arange(len(first)) + 1, 2),
+        "first_captures": np.r_[first - lost, lost],
+        "captures": np.r_[captures - lost, lost],
+        "lost": np.repeat([False, True], len(first)),
+    }
+    data = CaptureData.from_tallies(pd.DataFrame(columns))
+    gone = data.animals[data.covariates["lost"]]
+    return replace(data, covariates=data.covariates[[]], removed=gone)
 
 
 def _timeline(catch: Column, table: Table) -> Timeline:

@@ -131,7 +131,10 @@ def _end_of_effort(options: Options, origin: float, is_occasions: bool = False) 
     with about("in-effort-table"):
         first, last = effort_table.find_times(options.effort)
         if (column := last or first) and not effort_table.is_dated(column):
-            return float(numbers(column, "a date, time or occasion").max()) - origin
+            values = numbers(column, "a date, time or occasion") - origin
+            # Days that are counted from 0 are named by their beginnings.
+            is_from_0 = not (is_occasions or last or column.role == "time" or values.min())
+            return float(values.max()) + is_from_0
     rows = len(first.values if first else options.effort.columns[0].rows)
     return rows if is_occasions else -math.inf
 

@@ -34,8 +34,10 @@ def find_timeline(table: Table, tags: Column | None) -> tuple[Timeline, Table]:
         options = replace(options, layout=options.layout or ("occasions" if is_counted else None))
         timeline = _from_column(occasion, options)
         if timeline.dates is None and timeline.is_occasions and days and holds_dates(days[0]):
-            held = np.sort(dates.sort_keys(days[0], options.date_order)) / DAY
-            timeline = replace(timeline, dates=held if np.isfinite(held).all() else None)
+            within = (timeline.times >= 1) & (timeline.times <= (timeline.length or np.inf))
+            held = np.sort(dates.sort_keys(days[0], options.date_order)[within]) / DAY
+            if held.size and np.isfinite(held).all():
+                timeline = replace(timeline, dates=held)
         return timeline, table.without(occasion)
     date, time = table.pick("date_column", days), table.pick("time_column", times)
     if time and (halves := table.filled("half of day")) and holds_moments(time):

@@ -16,6 +16,7 @@ from crlib.readers.table import Column, Table
 _COMMENT = re.compile(r"/\*.*?(\*/|\Z)", re.DOTALL)
 _STATEMENT = re.compile(r"(?im)^[ \t]*(glabel|proc |time +interval|icovariates|strata)[^;]*;")
 _RECORD = re.compile(r"[01.]{2,}([ \t]+[-+\d.,eE]+)+[ \t]*;[ \t]*$", re.MULTILINE)
+OWN_OPENING = "/* Encounter histories from crlib."
 _GROUP_LABEL = re.compile(r"(?i)glabel\s*\(\s*(\d+)\s*\)\s*=\s*([^;]+);")
 # "groups=2" is a statement about the file, and "age groups = 3 classes" is not.
 _GROUPS = re.compile(r"(?i)(?<!\bage )(?<!\bsize )\bgroups\s*=\s*(\d{1,6})\b")
@@ -49,7 +50,7 @@ def mark_to_table(text: str, options: Options) -> Table:
         columns.append(Column.from_cells("group", 3, "", names, frequency.rows))
         note("pooled-groups", n=n_groups)
     # crlib.write keeps the names of the covariates, and the tags, in comments.
-    own = text if text.startswith("/* Encounter histories from crlib.") else ""
+    own = text if text.startswith(OWN_OPENING) else ""
     called = dict(re.findall(r"(?m)^/\* Covariate (\d+): (.+) \*/$", own))
     for at, column in enumerate(rest[n_groups:], start=1):
         columns.append(replace(column.take(row), name=called.get(str(at), f"z{at}")))
