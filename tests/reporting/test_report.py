@@ -251,7 +251,7 @@ def test_a_notebook_gets_the_same_sections(monkeypatch):
     for section in as_html.SECTIONS:
         report.show(section)
         assert words(shown[-1]) and words(shown[-1]) in page
-    with pytest.raises(crlib.DataError, match='no section "plots".* parameters'):
+    with pytest.raises(crlib.DataError, match=r'no section "plots".* parameters'):
         report.show("plots")
 
 
