@@ -135,7 +135,7 @@ def show_diagnostics(fit: Fit, test: GoodnessOfFit | None = None, *, subject: st
         findings.append(f"Against the simulated studies, p = {test.p_value:.3f}.")
 
     rows, columns = (len(panels) + 1) // 2, min(len(panels), 2)
-    figure = plt.figure(figsize=(7.6 if columns == 2 else 5, 3.0 * rows))
+    figure = plt.figure(figsize=(7.6 if columns == 2 else 5, 3.0 * rows), layout="constrained")
     grid = figure.add_gridspec(rows, columns, hspace=0.08, wspace=0.06)
     for place, panel in enumerate(panels):
         panel(figure.add_subplot(grid[place]))

@@ -1,5 +1,7 @@
 """The diagnostic plots draw the numbers that crlib.diagnostics computes."""
 
+from itertools import combinations
+
 import matplotlib.pyplot as plt
 import pytest
 
@@ -14,7 +16,8 @@ TITLES = ["Capture frequencies", "New animals", "Intensity over time"]
 def shown(monkeypatch):
     calls = []
     monkeypatch.setattr(plots, "show", lambda figure, **texts: calls.append((figure, texts)))
-    yield calls
+    with plt.style.context("default"):  # As for a user who has not imported the book's.
+        yield calls
     plt.close("all")
 
 
@@ -35,7 +38,10 @@ def test_one_call_draws_what_the_data_allow_and_explains_the_rest(shown, name, t
     plots.show_diagnostics(fit, test)
     ((figure, texts),) = shown
     expected = [*titles, f"Goodness of fit, p = {test.p_value:.3f}"]
-    assert [axes.get_title("left") for axes in figure.axes] == expected
+    assert [axes.get_title() for axes in figure.axes] == expected
+    figure.draw_without_rendering()
+    boxes = [axes.get_tightbbox() for axes in figure.axes]
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
     assert all(axes.get_xlabel() and axes.get_ylabel() for axes in figure.axes)
     assert reason in texts["caption"]
 
