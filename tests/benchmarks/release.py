@@ -3,7 +3,8 @@
     python -m tests.benchmarks.release [start] [book] [test]
 
 Both sides are fresh clones, so only what is committed counts. Set-up is not timed. Run it on a
-machine with nothing else to do: all three parts take about three quarters of an hour.
+machine with nothing else to do: all three parts take about an hour. The two sides take turns, and
+each keeps its best time, since a shared machine can slow down for minutes on end.
 """
 
 import argparse
@@ -47,6 +48,8 @@ def compare(task: str, command: list[str], clones: list[Path], rounds: int = 1) 
     times = [[seconds(command, clone) for clone in clones] for _ in range(rounds)]
     now, then = map(min, zip(*times, strict=True))
     print(f"{task}: {now:.2f} s, against {then:.2f} s at {RELEASE}: {now / then:.2f}", flush=True)
+    if rounds > 1:
+        print("  each round:", ", ".join(f"{new:.2f} against {old:.2f}" for new, old in times))
 
 
 def main() -> None:
@@ -61,7 +64,7 @@ def main() -> None:
             for task, command in STARTS.items():
                 compare(task, command, clones, rounds=9)
         if parts & {"book", "test"}:  # The tests read the built site.
-            compare("make book, cold", ["make", "book"], clones)
+            compare("make book, cold", ["make", "clean", "book"], clones, rounds=3)
         if "test" in parts:
             compare("make test", ["make", "test"], clones)
 
