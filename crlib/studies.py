@@ -18,6 +18,8 @@ from crlib.errors import DataError, EstimateWarning, NoEstimateError
 from crlib.inference.fitting import fit_quietly
 from crlib.models import Model
 
+_CAPTURES_HELD = 50_000
+
 
 class Estimate(NamedTuple):
     """What a study keeps of one fit."""
@@ -166,7 +168,8 @@ def study(
     progress
         Whether to show a progress bar.
     block_size
-        Trials per task. A worker holds one simulated study at a time and returns only estimates.
+        Trials per task. A worker holds one large simulated study at a time, or a few small ones,
+        and returns only estimates.
 
     Returns
     -------
@@ -206,19 +209,34 @@ def _label(
 def _run_block(
     design: Simulator, analyses: dict[str, Analysis], entropy: list[int], block: range
 ) -> list[tuple[Any, ...]]:
-    nothing = (None,) * len(Estimate._fields)
-    rows: list[tuple[Any, ...]] = []
+    """Give each estimator several trials in a row, which suits the processor's caches."""
+    outcomes: dict[tuple[int, str], tuple[Any, ...]] = {}
+    held: list[tuple[int, CaptureData, np.random.Generator]] = []
+    captures = 0
     for trial in block:
         generator = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(trial,)))
         try:
-            data = design.simulate(rng=generator)
+            held.append((trial, design.simulate(rng=generator), generator))
+            captures += held[-1][1].n_captures
         except NoEstimateError as error:
-            rows += [(trial, label, 0, 0, *nothing, str(error)) for label in analyses]
-            continue
-        for label, analyse in analyses.items():
-            head = (trial, label, data.n_animals, data.n_captures)
-            try:
-                rows.append((*head, *Estimate(*analyse(data, generator)), None))
-            except (NoEstimateError, UninformativeCovariateError) as error:
-                rows.append((*head, *nothing, str(error)))
-    return rows
+            outcomes |= {(trial, label): (0, 0, *_failure(error)) for label in analyses}
+        if captures >= _CAPTURES_HELD or trial == block[-1]:
+            outcomes |= {
+                (number, label): _outcome(analyse, data, stream)
+                for label, analyse in analyses.items()
+                for number, data, stream in held
+            }
+            held, captures = [], 0
+    return [(trial, label, *outcomes[trial, label]) for trial in block for label in analyses]
+
+
+def _outcome(analyse: Analysis, data: CaptureData, rng: np.random.Generator) -> tuple[Any, ...]:
+    try:
+        found = (*Estimate(*analyse(data, rng)), None)
+    except (NoEstimateError, UninformativeCovariateError) as error:
+        found = _failure(error)
+    return data.n_animals, data.n_captures, *found
+
+
+def _failure(error: Exception) -> tuple[Any, ...]:
+    return *(None for _ in Estimate._fields), str(error)

@@ -1,3 +1,5 @@
+import weakref
+
 import joblib
 import numpy as np
 import pandas as pd
@@ -60,3 +62,17 @@ def test_a_ceiling_turns_large_estimates_into_failures():
 def test_mistakes_are_errors_not_failed_trials(estimators, message):
     with pytest.raises(crlib.DataError, match=message):
         crlib.study(DESIGN, estimators, trials=2, progress=False)
+
+
+def test_a_worker_does_not_pile_up_large_studies():
+    drawn, alive = [], []
+
+    class Watched(crlib.Design):
+        def simulate(self, *, rng=None):
+            drawn.append(weakref.ref(data := super().simulate(rng=rng)))
+            alive.append(sum(each() is not None for each in drawn))
+            return data
+
+    found = crlib.study(Watched(40_000, 2.0, tau=1), ["Mt"], trials=4, rng=1, progress=False)
+    assert alive == [1] * 4
+    assert found.trials["trial"].tolist() == [0, 1, 2, 3]

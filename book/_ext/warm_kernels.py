@@ -4,6 +4,7 @@ Those imports take longer than most chapters do. crlib is not among them, so eac
 afresh. Only Linux can copy such a process safely; elsewhere kernels start in the usual way.
 """
 
+import gc
 import multiprocessing
 import os
 import sys
@@ -33,6 +34,7 @@ def run_kernel(connection_file: str, folder: str, environment: dict[str, str]) -
     import matplotlib
     from ipykernel.kernelapp import IPKernelApp
 
+    gc.freeze()  # The libraries are no garbage, and searching them would copy their memory.
     os.setsid()
     os.chdir(folder)
     os.environ.clear()

@@ -15,6 +15,7 @@ from crlib.estimators.solution import Solution
 
 # The search for N − M runs up to this many times M.
 _FARTHEST = 1000
+_EVEN_STEPS = np.linspace(0, 1, 24)
 
 
 class MtbLikelihood:
@@ -133,7 +134,7 @@ def estimate_mtb(data: CaptureData, *, integer: bool = False) -> Solution | None
 
         return float(brentq(slope, lower, upper, rtol=1e-11))
 
-    grid = animals + np.r_[1e-9 * animals, np.geomspace(0.5, _FARTHEST * animals, 24)]
+    grid = animals + np.append(1e-9 * animals, (2 * _FARTHEST * animals) ** _EVEN_STEPS / 2)
     blocks = np.array_split(grid, min(len(grid), 1 + animals // 20_000))
     slopes = np.concatenate([likelihood.size_score(x, likelihood.best_phi(x)) for x in blocks])
     if np.abs(slopes * grid)[1:].max() < 1e-9:
