@@ -121,15 +121,13 @@ class DiscreteLikelihood(Equations):
         own = misses_z - np.stack(
             [self._by_slot(cells.curvature * x) for x in self._cell_z], axis=2
         )
-        mixed = own + share[..., None] * curvature
-        slots = (own[..., 0] + slope * share)[..., None] * np.eye(share.shape[1])
-        slots += ((curvature[..., 0] - slope) * share)[..., None] * share[:, None]
 
         effects = self._slot_effects
-        mixed = effects.T @ mixed
-        information = np.block(
-            [[(z.T * groups[:, None]) @ z, mixed.mT], [mixed, effects.T @ slots @ effects]]
-        )
+        mixed, shift = effects.T @ (own + share[..., None] * curvature), share @ effects
+        # Among the slots the information is a diagonal matrix, plus a multiple of share × share.
+        slots = effects.T * (own[..., 0] + slope * share)[:, None] @ effects
+        slots += ((curvature[..., 0] - slope) * shift)[..., None] * shift[:, None]
+        information = np.block([[(z.T * groups[:, None]) @ z, mixed.mT], [mixed, slots]])
         return Evaluation(
             np.hstack([in_groups @ z, in_slots @ effects]), information, log_likelihood
         )
